@@ -1,0 +1,1 @@
+"""What the beets plugin ``tempo`` does. Nothing here is public."""

@@ -1,0 +1,39 @@
+"""The plugin's configuration defaults and command line flags."""
+
+from beets.ui import Subcommand
+
+DEFAULTS = {
+    "auto": True,
+    "force": False,
+    "quiet": False,
+    "strategy": None,
+    "model": None,
+    "range": None,
+    "genre_ranges": {},
+    "min_confidence": 0.0,
+    "fix_confidence": 0.7,
+    "quick": False,
+    "workers": None,
+}
+SWITCHES = (
+    (("-f", "--force"), "replace existing tempos, keeping them for --undo"),
+    (("-q", "--quiet"), "do not mention tracks that already have a tempo"),
+    (("-p", "--pretend"), "show what would change, and change nothing"),
+    (("--quick",), "decode only a few stretches of each track"),
+    (("--check",), "list the stored tempos that look wrong"),
+    (("--fix",), "mend the stored tempos that are clearly at a wrong level"),
+    (("--undo",), "put back the tempos that --fix, --force or --scale replaced"),
+    (("--learn",), "adapt the model to the tempos of the matching tracks"),
+)
+
+
+def subcommand() -> Subcommand:
+    command = Subcommand("tempo", help="find, check and mend the tempo (BPM) of tracks")
+    parser = command.parser
+    parser.usage += " [QUERY]"
+    for names, text in SWITCHES:
+        parser.add_option(*names, action="store_true", default=False, help=text)
+    parser.add_option("--scale", metavar="FACTOR", help="multiply stored tempos by 2, 1/2, 3/2 or 2/3")
+    parser.add_option("-w", "--write", action="store_true", help="write the tempo to the files' tags")
+    parser.add_option("-W", "--nowrite", action="store_false", dest="write", help="do not write tags")
+    return command

@@ -1,0 +1,58 @@
+"""``beet tempo``: from flags to one action."""
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from optparse import Values
+from typing import Any
+
+from beets import ui
+from beets.library import Library
+from confuse import ConfigView
+
+import tempokit
+from beets_tempo import mending
+from beets_tempo.learning import learn
+from beets_tempo.settings import read_settings
+from beets_tempo.tagger import Tagger
+
+ACTIONS = {"check": mending.check, "fix": mending.fix, "undo": mending.undo, "learn": learn}
+FACTORS = tuple(map(Fraction, ("2", "1/2", "3/2", "2/3", "3", "1/3", "4/3", "3/4")))
+
+
+def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: Any) -> None:
+    chosen = [name for name in (*ACTIONS, "scale", "force") if getattr(flags, name) not in (None, False)]
+    if len(chosen) > 1:
+        raise ui.UserError(f"--{chosen[0]} and --{chosen[1]} cannot be combined")
+    action = ACTIONS.get(chosen[0] if chosen else "", Tagger.fill)
+    if flags.scale is not None:
+        action = partial(mending.scale, factor=_factor(flags.scale))
+    settings = read_settings(config, use_learned=not flags.learn)
+    settings = replace(
+        settings,
+        force=settings.force or flags.force,
+        quiet=settings.quiet or flags.quiet,
+        quick=settings.quick or flags.quick,
+    )
+
+    items = list(lib.items(query))
+    if not items:
+        ui.print_("No tracks match the query." if query else "The library has no tracks.")
+        return
+    tagger = Tagger(settings, log, write=ui.should_write(flags.write), pretend=flags.pretend)
+    try:
+        action(tagger, items)
+    except tempokit.TempoError as error:
+        raise ui.UserError(str(error)) from None
+    finally:
+        if tagger.tally:
+            log.info("{} tracks: {}", len(items), tagger.summary())
+
+
+def _factor(text: str) -> Fraction:
+    try:
+        if (factor := Fraction(text)) in FACTORS:
+            return factor
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise ui.UserError(f"--scale must be one of {', '.join(map(str, FACTORS))}, not {text!r}")

@@ -1,0 +1,59 @@
+"""``--learn``: adapt the model to the tempos in the library."""
+
+import random
+from collections.abc import Sequence
+
+from beets import ui
+from beets.library import Item
+
+import tempokit
+from beets_tempo import fields
+from beets_tempo.settings import LEARNING_STRATEGY, learned_model
+from beets_tempo.tagger import Tagger
+
+# More add little, and each is held in memory.
+MOST_TRACKS = 400
+PROGRESS_EVERY = 25
+
+
+def learn(tagger: Tagger, items: Sequence[Item]) -> None:
+    settings, log = tagger.settings, tagger.log
+    if settings.strategy not in (None, LEARNING_STRATEGY):
+        raise ui.UserError(f"tempo.strategy: --learn needs {LEARNING_STRATEGY}, not {settings.strategy}")
+    teachers = [item for item in items if fields.has_tempo(item) and not fields.is_computed(item)]
+    if not teachers:
+        raise ui.UserError("nothing to learn from: no matching track has a tempo from elsewhere")
+    random.Random(0).shuffle(teachers)
+    teachers.sort(key=fields.is_users, reverse=True)
+
+    def progress(done: int, total: int) -> None:
+        if done % PROGRESS_EVERY == 0 or done == total:
+            log.info("[{}/{}] tracks heard", done, total)
+
+    target = learned_model()
+    candidate = target.with_suffix(".new.npz")
+    try:
+        training = tempokit.train(
+            [tempokit.Label(item.filepath, item.bpm) for item in teachers[:MOST_TRACKS]],
+            candidate,
+            strategy=LEARNING_STRATEGY,
+            model=settings.configured_model,
+            workers=settings.workers,
+            progress=progress,
+        )
+        for problem in training.problems:
+            log.error("{}", problem)
+        after = "unknown" if training.after is None else f"{training.after:.1%} (cross-validated)"
+        ui.print_(f"Accuracy on {training.examples} tracks: before {training.before:.1%}, after {after}")
+        if not training.helped:
+            ui.print_("Learning did not help, so the model in use stays.")
+        elif tagger.pretend:
+            ui.print_(f"The model would be saved as {target}")
+        else:
+            if target.exists():
+                target.replace(target.with_suffix(".previous.npz"))
+            candidate.replace(target)
+            in_use = "remove tempo.model from the configuration to use it"
+            ui.print_(f"Saved {target}; {in_use if settings.configured_model else 'it is now in use'}.")
+    finally:
+        candidate.unlink(missing_ok=True)

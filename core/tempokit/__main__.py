@@ -1,0 +1,3 @@
+from tempokit.cli import main
+
+main()

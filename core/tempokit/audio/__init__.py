@@ -1,0 +1,1 @@
+"""Files, arrays and sample blocks become one mono stream."""

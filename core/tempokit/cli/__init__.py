@@ -1,0 +1,54 @@
+"""The ``tempokit`` command: one module for each subcommand, imported when it is used."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+import tempokit
+from tempokit.cli.output import say
+from tempokit.errors import ModelError, TempoError, UsageError
+
+COMMANDS = ("estimate", "correct", "evaluate", "train", "plot")
+# Adapters add their commands here, so that the core need not know them.
+ADAPTER_COMMANDS = "tempokit.commands"
+UNREAD_FILE, WRONG_CALL, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+
+
+def _adapter_commands() -> Any:
+    from importlib.metadata import entry_points  # late: it would slow every command's start
+
+    return entry_points(group=ADAPTER_COMMANDS)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*COMMANDS, *sorted(_adapter_commands().names)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in COMMANDS:
+            return import_module(f"tempokit.cli.{cmd_name}").command
+        found = _adapter_commands().select(name=cmd_name)
+        return next((entry.load() for entry in found), None)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except TempoError as error:
+            for line in str(error).split("\n") if isinstance(error, tempokit.LabelError) else [error]:
+                say(line)
+            sys.exit(WRONG_CALL if isinstance(error, UsageError | ModelError) else UNREAD_FILE)
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
+        except BrokenPipeError:
+            # Python flushes stdout once more on its way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(CLOSED_PIPE)
+
+
+@click.group("tempokit", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(tempokit.__version__, prog_name="tempokit")
+def main() -> None:
+    """Tell the tempo of music at the level a person would name."""

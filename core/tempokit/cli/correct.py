@@ -1,0 +1,26 @@
+import sys
+from contextlib import closing
+
+import click
+
+from tempokit.batch.run import Job, estimate_many
+from tempokit.cli import options
+from tempokit.cli.output import print_outcomes
+from tempokit.settings import BpmRange, checked_bpm, resolve
+
+
+@click.command("correct")
+@click.argument("file")
+@click.option("--bpm", type=float, required=True, help="The tempo from a tag or another tool.")
+@options.strategy
+@options.model
+@options.bpm_range
+@options.result_format
+def command(
+    file: str, bpm: float, strategy: str | None, model: str | None, bpm_range: BpmRange | None, form: str
+) -> None:
+    """Move a given tempo to its right level."""
+    strategy = resolve(strategy, model, bpm_range).strategy
+    job = Job(file, checked_bpm(bpm, "--bpm"), bpm_range)
+    with closing(estimate_many([job], strategy=strategy, model=model)) as outcomes:
+        sys.exit(0 if print_outcomes(outcomes, form, strategy) else 1)

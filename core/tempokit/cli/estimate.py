@@ -1,0 +1,67 @@
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from itertools import chain, islice
+
+import click
+
+from tempokit.audio.folders import audio_paths
+from tempokit.batch.run import Outcome, estimate_many
+from tempokit.cli import options
+from tempokit.cli.output import print_outcomes, say
+from tempokit.cli.progress import progress_bar
+from tempokit.settings import BpmRange, resolve
+
+
+@click.command("estimate")
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@options.strategy
+@options.model
+@options.bpm_range
+@options.quick
+@options.result_format
+@options.jobs
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+def command(
+    paths: tuple[str, ...],
+    strategy: str | None,
+    model: str | None,
+    bpm_range: BpmRange | None,
+    quick: bool,
+    form: str,
+    jobs: int | None,
+    scheduler: str | None,
+) -> None:
+    """Print the tempo of files, and of all audio below folders."""
+    strategy = resolve(strategy, model, bpm_range).strategy
+    files = audio_paths(paths)
+    first = list(islice(files, 2))
+    if not first:
+        say(f"no audio files in {', '.join(paths)}")
+    with ExitStack() as stack:
+        executor = None
+        if scheduler:
+            from tempokit.batch.cluster import dask_executor
+
+            executor, threads = stack.enter_context(dask_executor(scheduler))
+            jobs = jobs or threads
+        outcomes = estimate_many(
+            chain(first, files),
+            strategy=strategy,
+            model=model,
+            bpm_range=bpm_range,
+            quick=quick,
+            workers=jobs,
+            executor=executor,
+        )
+        show = stack.enter_context(progress_bar("Analysing", wanted=len(first) > 1))
+        total = sum(1 for _ in audio_paths(paths)) if sys.stderr.isatty() else 0
+
+        def counted() -> Iterator[Outcome]:
+            for done, outcome in enumerate(outcomes, 1):
+                show(done, total)
+                yield outcome
+
+        with closing(outcomes):
+            all_read = print_outcomes(counted(), form, strategy)
+    sys.exit(0 if all_read else 1)

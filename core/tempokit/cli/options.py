@@ -1,0 +1,54 @@
+"""Options that several subcommands share."""
+
+import re
+
+import click
+
+from tempokit.settings import BpmRange
+from tempokit.strategies.registry import DEFAULT, strategy_names
+
+STRATEGIES = click.Choice(strategy_names())
+
+
+def _range(context: click.Context, option: click.Parameter, text: str | None) -> BpmRange | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*-\s*(\d+(?:\.\d+)?)\s*", text)):
+        raise click.BadParameter(f"{text!r} is not a range such as 80-160")
+    return float(match[1]), float(match[2])
+
+
+def _pairs(context: click.Context, option: click.Parameter, texts: list[str]) -> dict[str, str]:
+    if wrong := [text for text in texts if "=" not in text]:
+        raise click.BadParameter(f"{wrong[0]!r} is not of the form NAME=VALUE")
+    return dict(text.split("=", 1) for text in texts)
+
+
+strategy = click.option(
+    "--strategy", type=STRATEGIES, help=f"How to choose the tempo. [default: the model's, or {DEFAULT}]"
+)
+model = click.option(
+    "--model", metavar="NAME|FILE", help="A shipped model, such as 'tapped', or a file from 'train'."
+)
+bpm_range = click.option(
+    "--range", "bpm_range", metavar="LO-HI", callback=_range, help="Answer inside this tempo range."
+)
+quick = click.option("--quick", is_flag=True, help="Decode only a few stretches of each song.")
+result_format = click.option(
+    "--format", "form", type=click.Choice(["text", "json", "csv"]), default="text", show_default=True
+)
+jobs = click.option(
+    "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Files at a time. [default: one for each core]"
+)
+column = click.option("--column", default="bpm", show_default=True, help="The column of true tempos.")
+estimates = click.option(
+    "--estimates", metavar="COLUMN", help="A column of another tool's answers, to be corrected."
+)
+training = click.option(
+    "--option",
+    "options",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_pairs,
+    help="A training choice of the strategy, such as features=LBS+SF. May be repeated.",
+)

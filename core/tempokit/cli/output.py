@@ -1,0 +1,95 @@
+"""Results on stdout and messages on stderr, safe for any file name."""
+
+import csv
+import io
+import json
+import os
+import re
+import sys
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, TextIO
+
+if TYPE_CHECKING:
+    from tempokit.batch.run import Outcome
+
+CSV_COLUMNS = ("path", "bpm", "confidence", "speed", "steady", "strategy", "error")
+FORMULA_MARKS = ("=", "+", "-", "@")
+# Control characters, marks that turn the writing direction, and bytes that are not UTF-8.
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    def escape(match: re.Match[str]) -> str:
+        code = ord(match[0])
+        is_byte = code < 0x100 or 0xDC80 <= code <= 0xDCFF
+        return f"\\x{code & 0xFF:02x}" if is_byte else f"\\u{code:04x}"
+
+    return UNPRINTABLE.sub(escape, str(text))
+
+
+def write_line(line: str, stream: TextIO) -> None:
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def say(message: object) -> None:
+    write_line(f"tempokit: {printable(message)}", sys.stderr)
+
+
+def print_outcomes(outcomes: Iterable["Outcome"], form: str, strategy: str) -> bool:
+    """Prints each as it comes. True if every file was read."""
+    if form == "csv":
+        write_line(_csv_line(CSV_COLUMNS), sys.stdout)
+    all_read = True
+    for outcome in outcomes:
+        record = _record(outcome, strategy)
+        for warning in record["warnings"]:
+            say(f"{record['path']}: warning: {warning}")
+        if outcome.error:
+            all_read = False
+            say(outcome.error)
+        if form == "json":
+            write_line(json.dumps(record), sys.stdout)
+        elif form == "csv":
+            # "./" keeps a name from being run as a formula, and it still names the same file.
+            guard = "./" if record["path"].lstrip().startswith(FORMULA_MARKS) else ""
+            record["path"] = guard + record["path"]
+            write_line(_csv_line(record[column] for column in CSV_COLUMNS), sys.stdout)
+        elif not outcome.error:
+            write_line(_text_line(record), sys.stdout)
+    return all_read
+
+
+def _record(outcome: "Outcome", strategy: str) -> dict[str, Any]:
+    result = outcome.estimate
+    return {
+        "path": os.fsdecode(outcome.job.path),
+        "bpm": round(result.bpm, 2) if result and result.bpm else None,
+        "confidence": round(result.confidence, 3) if result else 0.0,
+        "candidates": [
+            {"bpm": round(bpm, 2), "probability": round(probability, 3)}
+            for bpm, probability in (result.candidates if result else ())
+        ],
+        "speed": result.speed if result else None,
+        "steady": result.steady if result else None,
+        "strategy": strategy,
+        "warnings": list(result.warnings) if result else [],
+        "error": outcome.error.cause if outcome.error else None,
+    }
+
+
+def _text_line(record: dict[str, Any]) -> str:
+    path = printable(record["path"])
+    if record["bpm"] is None:
+        return f"{'no tempo':>10}{'':8}{path}"
+    note = "  (varies)" if record["steady"] is False else ""
+    return f"{record['bpm']:6.2f} BPM  {record['confidence']:4.0%}  {path}{note}"
+
+
+def _csv_line(values: Iterable[object]) -> str:
+    line = io.StringIO()
+    cells = ["" if v is None else json.dumps(v) if isinstance(v, bool) else printable(v) for v in values]
+    # Some spreadsheets split at semicolons, which would start a new cell inside a name.
+    quoting = csv.QUOTE_ALL if any(";" in cell for cell in cells) else csv.QUOTE_MINIMAL
+    csv.writer(line, lineterminator="", quoting=quoting).writerow(cells)  # type: ignore[arg-type]
+    return line.getvalue()

@@ -1,0 +1,35 @@
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import click
+
+import tempokit
+from tempokit.cli import options
+from tempokit.cli.output import printable, say
+from tempokit.errors import TempoError, UsageError, reason
+
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+@click.command("plot")
+@click.argument("file")
+@click.option("--output", "-o", required=True, metavar="PICTURE", help="A .png, .svg, .pdf or .jpg.")
+@options.strategy
+@options.model
+@options.bpm_range
+def command(file: str, output: str, **choices: Any) -> None:
+    """Draw the beats, the tempo curve and the candidates."""
+    if not find_spec("matplotlib"):
+        raise UsageError("plot needs matplotlib; install tempokit with its 'plot' extra")
+    if Path(output).suffix.lower() not in PICTURE_SUFFIXES:
+        raise UsageError(f"a picture's name must end in {', '.join(PICTURE_SUFFIXES)}", output)
+    from tempokit.cli.picture import draw
+
+    result = tempokit.estimate(file, timeline=True, **choices)
+    for warning in result.warnings:
+        say(f"{file}: warning: {warning}")
+    try:
+        draw(result, printable(Path(file).name)).savefig(output)
+    except OSError as error:
+        raise TempoError(f"cannot be written: {reason(error)}", output) from None

@@ -1,0 +1,1 @@
+"""Accuracy, error classes and significance, against labels."""

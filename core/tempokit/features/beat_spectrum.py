@@ -1,0 +1,42 @@
+"""The beat spectrum and the dominant pulse (Schreiber & Müller 2017, equations 2 and 3)."""
+
+import numpy as np
+
+from tempokit.arrays import Array
+from tempokit.features.onsets import onset_signal
+from tempokit.features.spectra import SCHREIBER_FRAMING
+from tempokit.features.store import Features, derived
+
+DFT_LENGTH = 8192
+BPM_PER_BIN = 60 * SCHREIBER_FRAMING.frame_rate / DFT_LENGTH
+# The enhanced spectrum peaks at this harmonic of the pulse.
+HARMONIC = 4
+# The search starts here, above the slow swells of loudness that are no pulse.
+LOWEST_PULSE_BPM = 30.0
+
+
+def magnitude_spectrum(onsets: Array) -> Array:
+    """``|B|``. A signal longer than the DFT is cut into equal parts, whose spectra are averaged."""
+    parts = np.array_split(onsets, -(-len(onsets) // DFT_LENGTH))
+    return np.mean([np.abs(np.fft.rfft(part - part.mean(), DFT_LENGTH)) for part in parts], axis=0)
+
+
+def enhance(spectrum: Array) -> Array:
+    """Add to each bin the bins nearest to a half and a quarter of its frequency."""
+    bins = np.arange(len(spectrum))
+    return spectrum + spectrum[(bins + 1) // 2] + spectrum[(bins + 2) // 4]
+
+
+@derived
+def beat_spectrum(features: Features) -> Array:
+    return magnitude_spectrum(onset_signal(features))
+
+
+@derived
+def dominant_pulse(features: Features) -> tuple[float, float]:
+    """The pulse in BPM, and its clarity: how far, from 0 to 1, its peak stands above the mean."""
+    first = round(LOWEST_PULSE_BPM * HARMONIC / BPM_PER_BIN)
+    enhanced = enhance(beat_spectrum(features))[first:]
+    peak = int(enhanced.argmax())
+    clarity = 1 - enhanced.mean() / enhanced[peak] if enhanced[peak] > 0 else 0.0
+    return (first + peak) * BPM_PER_BIN / HARMONIC, float(clarity)

@@ -1,0 +1,31 @@
+"""Sharpen a rough tempo with a harmonic sum over the whole onset curve."""
+
+import numpy as np
+
+from tempokit.arrays import Array
+from tempokit.features.bands import FRAME_RATE
+
+SEARCH = 0.025
+HARMONICS = np.array([1, 2, 3, 4, 6, 8])
+# Longer curves are cut into parts of about five and a half minutes, whose spectra add up.
+PART_FRAMES = 2**14
+ZERO_PADDING = 4
+
+
+class ExactTempo:
+    def __init__(self, onsets: Array) -> None:
+        parts = np.array_split(onsets, -(-len(onsets) // PART_FRAMES))
+        length = ZERO_PADDING * 2 ** (len(parts[0]) - 1).bit_length()
+        self._bins_per_bpm = length / FRAME_RATE / 60
+        self._spectrum = np.zeros(length // 2 + 1)
+        for part in parts:
+            self._spectrum += np.abs(np.fft.rfft(part - part.mean(), length, norm="ortho"))
+
+    def near(self, bpm: float) -> float:
+        """The strongest tempo within ``SEARCH`` of ``bpm``."""
+        step = 1 / (self._bins_per_bpm * HARMONICS[-1])
+        tempos = np.arange(bpm * (1 - SEARCH), bpm * (1 + SEARCH), step)
+        bins = np.arange(len(self._spectrum))
+        positions = np.outer(HARMONICS, tempos) * self._bins_per_bpm
+        strength = np.interp(positions, bins, self._spectrum, right=0).sum(axis=0)
+        return float(tempos[strength.argmax()])

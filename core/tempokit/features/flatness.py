@@ -1,0 +1,57 @@
+"""Spectral and temporal flatness (Schreiber & Müller 2017, equations 4 and 5)."""
+
+import numpy as np
+
+from tempokit.arrays import Array
+from tempokit.features.spectra import SCHREIBER_FRAMING
+from tempokit.features.store import FrameFeature, Features, Stateless, derived
+
+FLATNESS_BINS = SCHREIBER_FRAMING.bins(30, 3000)
+TEMPORAL_WINDOW = 100
+TINY = 1e-30
+
+
+def flatness(power: Array, axis: int) -> Array:
+    """The geometric over the arithmetic mean; NaN where all is silent."""
+    mean = power.mean(axis=axis)
+    geometric = np.exp(np.log(power + TINY).mean(axis=axis))
+    return np.where(mean > 0, geometric / (mean + TINY), np.nan).astype(np.float32)
+
+
+def _of_each_frame(power: Array) -> Array:
+    return flatness(power[:, FLATNESS_BINS], axis=1)
+
+
+class _TemporalFlatness:
+    """One value for each whole window: the mean over all bins of their flatness in time."""
+
+    def __init__(self) -> None:
+        self._rest: Array = np.zeros((0, FLATNESS_BINS.stop - FLATNESS_BINS.start), np.float32)
+
+    def __call__(self, power: Array) -> Array:
+        frames = np.concatenate([self._rest, power[:, FLATNESS_BINS]])
+        whole = len(frames) - len(frames) % TEMPORAL_WINDOW
+        self._rest = frames[whole:]
+        windows = frames[:whole].reshape(-1, TEMPORAL_WINDOW, frames.shape[1])
+        return flatness(windows, axis=1).mean(axis=1)
+
+
+SPECTRAL_FLATNESS = FrameFeature(
+    "spectral flatness", SCHREIBER_FRAMING, Stateless(_of_each_frame)
+)
+TEMPORAL_FLATNESS = FrameFeature("temporal flatness", SCHREIBER_FRAMING, _TemporalFlatness)
+
+
+def _mean_and_variance(values: Array) -> Array:
+    values = values[~np.isnan(values)]
+    return np.array([values.mean(), values.var()]) if len(values) else np.zeros(2)
+
+
+@derived
+def spectral_flatness(features: Features) -> Array:
+    return _mean_and_variance(features[SPECTRAL_FLATNESS])
+
+
+@derived
+def temporal_flatness(features: Features) -> Array:
+    return _mean_and_variance(features[TEMPORAL_FLATNESS])

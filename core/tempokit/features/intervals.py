@@ -1,0 +1,60 @@
+"""The degree of onset and the inter-onset-interval reliability (Chang & Lin 2005)."""
+
+import numpy as np
+
+from tempokit.arrays import Array
+from tempokit.features.spectra import Framing
+from tempokit.features.store import FrameFeature, Features, derived
+
+# The report's 4096 samples at 44.1 kHz, with 7/8 overlap.
+FRAMING = Framing(1024, 128, "hann")
+INTERVALS = np.arange(9, 121)
+EXCERPT_FRAMES = round(8 * FRAMING.frame_rate)
+# The report's power lets a few loud bass notes drown all other onsets; its fourth root does not.
+COMPRESSION = 0.25
+
+
+def onset_degree(level: Array) -> Array:
+    """Equation 1, for all but the first two frames and the last."""
+    earlier, before, now, after = level[:-3], level[1:-2], level[2:-1], level[3:]
+    previous = np.maximum(before, earlier)
+    np.maximum(previous[:, 1:], before[:, :-1], out=previous[:, 1:])
+    np.maximum(previous[:, :-1], before[:, 1:], out=previous[:, :-1])
+    degree = now - previous + np.maximum(after - now, 0)
+    return (degree * (np.minimum(now, after) > previous)).sum(axis=1)
+
+
+class _OnsetDegree:
+    def __init__(self) -> None:
+        self._recent: Array = np.zeros((0, len(FRAMING.frequencies) - 2), np.float32)
+
+    def __call__(self, power: Array) -> Array:
+        level = np.concatenate([self._recent, power[:, 2:] ** COMPRESSION])
+        self._recent = level[-3:]
+        return onset_degree(level) if len(level) > 3 else np.zeros(0, np.float32)
+
+
+ONSET_DEGREE = FrameFeature("onset degree", FRAMING, _OnsetDegree)
+
+
+def reliability(excerpts: Array) -> Array:
+    """Figure 3, for each row: the mean degree at the best phase of each interval, normalised."""
+    count, frames = excerpts.shape
+    scores = np.empty((count, len(INTERVALS)))
+    for column, interval in enumerate(INTERVALS):
+        periods = frames // interval
+        folded = excerpts[:, : periods * interval].reshape(count, periods, interval)
+        scores[:, column] = folded.mean(axis=1).max(axis=1)
+    scores -= scores.min(axis=1, keepdims=True)
+    return scores / (scores.sum(axis=1, keepdims=True) + 1e-30)
+
+
+@derived
+def mean_reliability(features: Features) -> Array:
+    """The mean over 8 s excerpts every 2 s, where the report takes a single one."""
+    degree = np.pad(features[ONSET_DEGREE], 1)
+    # Stands for the report's step to the nearest local maximum.
+    peaks = np.maximum(degree[1:-1], np.maximum(degree[:-2], degree[2:]))
+    excerpts = np.lib.stride_tricks.sliding_window_view(peaks, min(EXCERPT_FRAMES, len(peaks)))
+    mean = reliability(excerpts[:: EXCERPT_FRAMES // 4]).sum(axis=0)
+    return mean / (mean.sum() or 1)

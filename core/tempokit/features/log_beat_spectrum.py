@@ -1,0 +1,39 @@
+"""The log beat spectrum and its five-band form (Schreiber & Müller 2017, section 3.1.1)."""
+
+from operator import itemgetter
+
+import numpy as np
+
+from tempokit.arrays import Array
+from tempokit.features.beat_spectrum import BPM_PER_BIN, beat_spectrum, magnitude_spectrum
+from tempokit.features.onsets import onset_strength
+from tempokit.features.spectra import SCHREIBER_FRAMING
+from tempokit.features.store import FrameFeature, Features, Stateless, derived
+
+TEMPO_BANDS = 10
+EDGES_BPM = np.geomspace(40, 500, TEMPO_BANDS + 1)
+BANDS_HZ = ((30, 110), (100, 220), (200, 440), (400, 880), (800, 1600))
+
+_STOP = SCHREIBER_FRAMING.bins(*BANDS_HZ[-1]).stop
+MULTIBAND_POWER = FrameFeature(
+    "multiband power", SCHREIBER_FRAMING, Stateless(itemgetter(np.s_[:, :_STOP]))
+)
+
+
+def log_bands(spectrum: Array) -> Array:
+    """The highest value in each tempo band, over the highest of all."""
+    edges = np.ceil(EDGES_BPM / BPM_PER_BIN).astype(int)
+    bands = np.maximum.reduceat(spectrum[: edges[-1]], edges[:-1])
+    return bands / (bands.max() or 1)
+
+
+@derived
+def log_beat_spectrum(features: Features) -> Array:
+    return log_bands(beat_spectrum(features))
+
+
+@derived
+def multiband_log_beat_spectrum(features: Features) -> Array:
+    power = features[MULTIBAND_POWER]
+    signals = (onset_strength(power[:, SCHREIBER_FRAMING.bins(*hz)], features.rms) for hz in BANDS_HZ)
+    return np.concatenate([log_bands(magnitude_spectrum(signal)) for signal in signals])

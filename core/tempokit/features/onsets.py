@@ -1,0 +1,31 @@
+"""The onset strength signal of Schreiber & Müller (2014, equation 2; 2017, equation 1)."""
+
+from operator import itemgetter
+
+import numpy as np
+
+from tempokit.arrays import Array
+from tempokit.features.spectra import SCHREIBER_FRAMING
+from tempokit.features.store import FrameFeature, Features, Stateless, derived
+
+ONSET_BAND_HZ = (30.0, 720.0)
+LOG_GAIN = 1000.0
+MIN_RISE = 1.76
+# The logarithm depends on level, so every recording is first brought to this one.
+REFERENCE_RMS = 0.1
+
+_BINS = SCHREIBER_FRAMING.bins(*ONSET_BAND_HZ)
+ONSET_POWER = FrameFeature("onset power", SCHREIBER_FRAMING, Stateless(itemgetter(np.s_[:, _BINS])))
+
+
+def onset_strength(power: Array, rms: float) -> Array:
+    """For each frame of ``(frames, bins)`` power, the summed rise of the log power."""
+    log_power = np.log1p(np.float32(LOG_GAIN * (REFERENCE_RMS / rms) ** 2) * power)
+    rising = power[1:] > MIN_RISE * power[:-1]
+    rises = (np.diff(log_power, axis=0) * rising).sum(axis=1)
+    return np.concatenate([np.zeros(1, rises.dtype), rises])
+
+
+@derived
+def onset_signal(features: Features) -> Array:
+    return onset_strength(features[ONSET_POWER], features.rms)

@@ -1,0 +1,136 @@
+"""Collect the frame features that a strategy asks for, and cache what is derived from them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, TypeVar
+
+import numpy as np
+
+from tempokit.arrays import Array
+from tempokit.audio.mono import SAMPLE_RATE
+from tempokit.features.spectra import Framing, Spectra
+
+T = TypeVar("T")
+Reducer = Callable[[Array], Array]
+
+# About -110 dBFS: below the dither of 16-bit audio.
+SILENT_RMS = 3e-6
+# Samples for each round of FFTs: enough to hide Python's overhead, and few enough to stay in cache.
+STEP = 2**15
+
+
+@dataclass(frozen=True)
+class FrameFeature:
+    """``make_reducer()`` gives a function from ``(frames, bins)`` power to rows worth keeping.
+
+    It sees each recording's spectra once, in order, and may get no frames at all.
+    """
+
+    name: str
+    framing: Framing
+    make_reducer: Callable[[], Reducer]
+
+
+@dataclass(frozen=True)
+class Stateless:
+    """Makes a reducer of a function of single frames. Unlike a lambda, it can go to a worker."""
+
+    function: Reducer
+
+    def __call__(self) -> Reducer:
+        return self.function
+
+
+@dataclass
+class Features:
+    """All that is kept of one recording.
+
+    ``rms`` leaves out any DC offset. ``mood_scores`` are the caller's own, if there are any.
+    """
+
+    duration: float
+    rms: float
+    rows: dict[str, Array]
+    mood_scores: Mapping[str, float] | None = None
+    cache: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def __getitem__(self, feature: FrameFeature) -> Array:
+        return self.rows[feature.name]
+
+    @property
+    def silent(self) -> bool:
+        return self.rms < SILENT_RMS
+
+
+def derived(function: Callable[[Features], T]) -> Callable[[Features], T]:
+    """Compute a feature at most once for each recording."""
+    key = f"{function.__module__}.{function.__qualname__}"
+
+    @wraps(function)
+    def cached(features: Features) -> T:
+        if key not in features.cache:
+            features.cache[key] = function(features)
+        return features.cache[key]
+
+    return cached
+
+
+class _Rows:
+    """Grows in place, so that a long recording's rows are never held twice."""
+
+    def __init__(self, reducer: Reducer) -> None:
+        self._reducer = reducer
+        self._bytes = bytearray()
+
+    def add(self, power: Array) -> None:
+        self._last = self._reducer(power)
+        self._bytes += self._last.tobytes()
+
+    def array(self) -> Array:
+        return np.frombuffer(self._bytes, self._last.dtype).reshape(-1, *self._last.shape[1:])
+
+
+class Extractor:
+    """Feeds one recording's mono blocks to the frame features. Those that can share an FFT do."""
+
+    def __init__(self, wanted: Iterable[FrameFeature]) -> None:
+        self._rows = {feature: _Rows(feature.make_reducer()) for feature in wanted}
+        self._spectra = {feature.framing: Spectra(feature.framing) for feature in self._rows}
+        self._waiting: Array = np.zeros(0, np.float32)
+        self._samples = 0
+        self._energy = 0.0
+
+    def feed(self, mono: Array) -> None:
+        waiting = np.concatenate([self._waiting, mono])
+        whole = len(waiting) - len(waiting) % STEP
+        for start in range(0, whole, STEP):
+            self._step(waiting[start : start + STEP])
+        self._waiting = waiting[whole:]
+
+    def finish(self) -> Features:
+        if len(self._waiting):
+            self._step(self._waiting)
+        self._reduce({framing: spectra.flush() for framing, spectra in self._spectra.items()})
+        return Features(
+            duration=self._samples / SAMPLE_RATE,
+            rms=(self._energy / max(self._samples, 1)) ** 0.5,
+            rows={feature.name: rows.array() for feature, rows in self._rows.items()},
+        )
+
+    def _step(self, mono: Array) -> None:
+        centred = mono - mono.mean()
+        self._energy += float(centred @ centred)
+        self._samples += len(mono)
+        self._reduce({framing: spectra.feed(mono) for framing, spectra in self._spectra.items()})
+
+    def _reduce(self, power: dict[Framing, Array]) -> None:
+        for feature, rows in self._rows.items():
+            rows.add(power[feature.framing])
+
+
+def extract(blocks: Iterable[Array], wanted: Iterable[FrameFeature]) -> Features:
+    extractor = Extractor(wanted)
+    for block in blocks:
+        extractor.feed(block)
+    return extractor.finish()

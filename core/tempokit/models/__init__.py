@@ -1,0 +1,1 @@
+"""The model file format, inference in numpy alone, and the shipped weights."""

@@ -1,0 +1,71 @@
+"""What an analysis returns. Tempos are in beats per minute and times in seconds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from tempokit.arrays import Array
+
+Speed = Literal["slow", "medium", "fast"]
+
+SLOW_BELOW_BPM = 90.0
+FAST_FROM_BPM = 130.0
+
+
+def speed_of(bpm: float) -> Speed:
+    """The speed class of a tempo: slow below 90, fast from 130."""
+    # Rounded as a tag is, so that 129.99 and 130.01 share a class.
+    whole = round(bpm)
+    return "slow" if whole < SLOW_BELOW_BPM else "medium" if whole < FAST_FROM_BPM else "fast"
+
+
+class Candidate(NamedTuple):
+    bpm: float
+    probability: float
+
+
+class Series(NamedTuple):
+    """A curve: ``values[i]`` holds at ``times[i]``."""
+
+    times: Array
+    values: Array
+
+
+class Tempogram(NamedTuple):
+    """``strength[i, j]``, from 0 to 1, is the evidence at ``times[i]`` for ``bpms[j]``."""
+
+    times: Array
+    bpms: Array
+    strength: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The recording over time. Without a pulse, ``beats`` and ``tempo_curve`` are empty."""
+
+    beats: Array
+    tempo_curve: Series
+    onset_strength: Series
+    novelty: Series
+    tempogram: Tempogram
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """The tempo of one recording. Without a pulse, ``bpm``, ``speed`` and ``steady`` are None.
+
+    ``candidates`` are ranked, and the first is the answer. ``steady`` is also None from a
+    strategy that does not follow the tempo over time. ``timeline`` is there when asked for.
+    """
+
+    bpm: float | None
+    confidence: float
+    candidates: tuple[Candidate, ...]
+    speed: Speed | None
+    steady: bool | None
+    strategy: str
+    duration: float
+    warnings: tuple[str, ...] = ()
+    timeline: Timeline | None = field(default=None, repr=False, compare=False)

@@ -1,0 +1,1 @@
+"""Ways of choosing the tempo: one module each, listed in ``registry``."""

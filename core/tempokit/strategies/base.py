@@ -1,0 +1,67 @@
+"""What a strategy is."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from tempokit.features.beat_spectrum import dominant_pulse
+from tempokit.features.onsets import ONSET_POWER
+from tempokit.features.store import FrameFeature, Features
+from tempokit.models.file import Model
+from tempokit.result import Candidate, Series, Speed
+from tempokit.settings import BpmRange
+from tempokit.strategies.octaves import fold, fold_candidates
+
+# Schreiber & Müller 2017, section 2.1
+PULSE_RANGE = (40.0, 250.0)
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Ranked candidates, and whatever else the strategy found on its way."""
+
+    candidates: tuple[Candidate, ...]
+    speed: Speed | None = None
+    steady: bool | None = None
+    tempo_curve: Series | None = None
+
+
+class Strategy(ABC):
+    """Chooses a tempo from features. It keeps nothing of a recording, so it can be shared."""
+
+    name: ClassVar[str]
+    needs: tuple[FrameFeature, ...]
+    # None for a strategy without a model. A model fits only the feature version it learned from.
+    feature_version: ClassVar[int | None] = None
+
+    def __init__(self, model: Model | None = None) -> None:  # noqa: B027
+        """A strategy with a model checks here that its arrays fit, and raises ``ModelError``."""
+
+    @abstractmethod
+    def decide(
+        self, features: Features, given: float | None, bpm_range: BpmRange | None
+    ) -> Decision | None:
+        """The tempo, or with ``given`` the right level of that tempo. None without a pulse.
+
+        Silence and very short audio never get here.
+        """
+
+
+class PulseCorrector(Strategy):
+    """A strategy that moves the dominant pulse, or a given tempo, to another level."""
+
+    needs: tuple[FrameFeature, ...] = (ONSET_POWER,)
+
+    @abstractmethod
+    def mend(self, features: Features, bpm: float, bpm_range: BpmRange | None) -> Decision:
+        """The levels of ``bpm``, each with its probability if the pulse is right."""
+
+    def decide(
+        self, features: Features, given: float | None, bpm_range: BpmRange | None
+    ) -> Decision | None:
+        pulse, clarity = dominant_pulse(features)
+        if clarity == 0:
+            return None
+        decision = self.mend(features, given or fold(pulse, PULSE_RANGE), bpm_range)
+        scaled = [Candidate(bpm, probability * clarity) for bpm, probability in decision.candidates]
+        return replace(decision, candidates=fold_candidates(scaled, bpm_range))

@@ -1,0 +1,14 @@
+"""The dominant pulse, uncorrected (Schreiber & Müller 2014 and 2017)."""
+
+from tempokit.features.store import Features
+from tempokit.result import Candidate
+from tempokit.settings import BpmRange
+from tempokit.strategies.base import PULSE_RANGE, Decision, PulseCorrector
+from tempokit.strategies.octaves import fold
+
+
+class Pulse(PulseCorrector):
+    name = "pulse"
+
+    def mend(self, features: Features, bpm: float, bpm_range: BpmRange | None) -> Decision:
+        return Decision((Candidate(fold(bpm, PULSE_RANGE), 1.0),))

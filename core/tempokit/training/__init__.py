@@ -1,0 +1,1 @@
+"""Label files, folds and fitting. Only this package imports scikit-learn."""

@@ -1,0 +1,82 @@
+"""Labels joined with the features of their audio, and split into folds."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from tempokit.batch.mapping import map_files
+from tempokit.errors import LabelError, TempoError
+from tempokit.features.store import FrameFeature, Features
+from tempokit.pipeline import is_audible, read_features
+from tempokit.training.labels import Label, LabelSet
+
+FOLDS = 5
+# Called with the number of files done and their total.
+Progress = Callable[[int, int], None]
+
+
+class Example(NamedTuple):
+    label: Label
+    features: Features
+
+
+def read_examples(
+    labels: LabelSet,
+    needs: Sequence[FrameFeature],
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Iterator[Example]:
+    """Decodes in parallel. A file that cannot be read is added to ``labels.problems``."""
+    results = map_files(
+        partial(_features_of, tuple(needs)),
+        range(len(labels.labels)),
+        lambda index: os.fsdecode(labels.labels[index].path),
+        workers=workers,
+    )
+    with closing(results):
+        for index, result in results:
+            if isinstance(result, TempoError):
+                labels.problems.append(f"{labels.places[index]}: {result}")
+            else:
+                result.mood_scores = labels.labels[index].mood_scores
+                yield Example(labels.labels[index], result)
+            if progress:
+                progress(index + 1, len(labels.labels))
+
+
+def _features_of(needs: tuple[FrameFeature, ...], path: str, index: int) -> Features:
+    return read_features(path, None, needs)[0]
+
+
+def audible(examples: Sequence[Example]) -> list[Example]:
+    return [example for example in examples if is_audible(example.features)]
+
+
+def with_tempo(examples: Sequence[Example], fewest: int) -> list[tuple[Example, float]]:
+    """The examples that a tempo can be learned from, each with its tempo."""
+    usable = [(example, example.label.bpm) for example in audible(examples) if example.label.bpm]
+    require(len(usable), fewest, "a tempo")
+    return usable
+
+
+def require(count: int, fewest: int, label: str) -> None:
+    if count < fewest:
+        raise LabelError(
+            f"too few examples: {count} with {label} and usable audio, and {fewest} are needed"
+        )
+
+
+def folds_of(labels: Sequence[Label]) -> list[str]:
+    """The labels' own folds if they have any. Otherwise five, seeded, with a file in only one."""
+    if any(label.fold is not None for label in labels):
+        if missing := next((label for label in labels if label.fold is None), None):
+            raise LabelError(f"{os.fspath(missing.path)} has no fold, while other files have one")
+        return [str(label.fold) for label in labels]
+    files = [os.path.realpath(label.path) for label in labels]
+    distinct = list(dict.fromkeys(files))
+    numbers = dict(zip(distinct, np.random.default_rng(0).permutation(len(distinct)), strict=True))
+    return [str(numbers[file] % FOLDS) for file in files]

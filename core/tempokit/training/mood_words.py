@@ -1,0 +1,79 @@
+"""Learn to score mood words from audio: the GMM classifier that Chen et al. take as given."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from sklearn.decomposition import PCA
+from sklearn.mixture import GaussianMixture
+
+from tempokit.arrays import Array
+from tempokit.errors import LabelError
+from tempokit.features.timbre import TIMBRE_NEEDS, timbre
+from tempokit.models.file import Fitted
+from tempokit.pipeline import is_audible
+from tempokit.training.examples import read_examples, require
+from tempokit.training.labels import Label, LabelSet, audio_path
+from tempokit.training.spreadsheet import read_table
+
+WORDS = 101
+DIMENSIONS = 20
+COMPONENTS = 2
+FEWEST_PER_WORD = 5
+FEWEST = 10
+# Added to every variance, on a scale where all music has 1: a word has only a few dozen clips.
+VARIANCE_FLOOR = 0.5
+
+
+@lru_cache(maxsize=1)
+def read_moods(path: str, modified: int) -> tuple[Array, list[list[str]]]:
+    """The descriptors and the words of each row of a file with ``path`` and ``moods`` columns.
+
+    Cached, because every fold of a cross-validation asks for the same file.
+    """
+    headings, rows = read_table(path, "path")
+    if "moods" not in headings:
+        raise LabelError(f"no column 'moods'; it has {', '.join(headings)}", path)
+    labels = [Label(audio_path(row.cells["path"], Path(path).parent)) for row in rows]
+    files = LabelSet(path, labels, [f"{path}, line {row.line}" for row in rows])
+    heard = [
+        timbre(features) if is_audible(features) else None
+        for _, features in read_examples(files, TIMBRE_NEEDS)
+    ]
+    if files.problems:
+        raise LabelError("; ".join(files.problems[:5]))
+    words = [
+        [word.strip().casefold() for word in row.cells["moods"].split(";") if word.strip()]
+        for row, vector in zip(rows, heard, strict=True)
+        if vector is not None
+    ]
+    return np.array([vector for vector in heard if vector is not None]), words
+
+
+def fit_mixtures(vectors: Array, moods: Sequence[Sequence[str]]) -> Fitted:
+    """A mixture for each of the commonest words, and one for all music."""
+    require(len(vectors), FEWEST, "mood words")
+    counts = Counter(word for words in moods for word in dict.fromkeys(words))
+    words = sorted(word for word, count in counts.most_common(WORDS) if count >= FEWEST_PER_WORD)
+    if len(words) < 2:
+        raise LabelError(f"fewer than two mood words have {FEWEST_PER_WORD} examples each")
+    mean, spread = vectors.mean(axis=0), vectors.std(axis=0) + 1e-9
+    pca = PCA(min(DIMENSIONS, len(vectors) // 2), svd_solver="full").fit((vectors - mean) / spread)
+    linear_map = pca.components_.T / np.sqrt(pca.explained_variance_ + 1e-9) / spread[:, np.newaxis]
+    points = (vectors - mean) @ linear_map
+    mixtures = [
+        GaussianMixture(
+            COMPONENTS, covariance_type="diag", reg_covar=VARIANCE_FLOOR, random_state=0
+        ).fit(points[[word is None or word in own for own in moods]])
+        for word in (None, *words)
+    ]
+    arrays = {
+        "gmm_mean": mean,
+        "gmm_map": linear_map,
+        "gmm_centres": np.array([mixture.means_ for mixture in mixtures]),
+        "gmm_variances": np.array([mixture.covariances_ for mixture in mixtures]),
+        "gmm_log_weights": np.log([mixture.weights_ for mixture in mixtures]),
+    }
+    return arrays, {"words": words}

@@ -1,0 +1,1 @@
+"""Tempo algorithms in Essentia's manner: ``essentia_tempo.standard`` and ``.streaming``."""

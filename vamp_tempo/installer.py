@@ -1,0 +1,88 @@
+"""Put the library and its companions in a Vamp folder, and take them out again."""
+
+import hashlib
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import tempokit
+from vamp_tempo import compiler, descriptors, generated
+
+# The C library reads this file: the interpreter on one line, and any own model on the next.
+WORKER_FILE = f"{descriptors.LIBRARY}.worker"
+# Each installed file's name and digest.
+RECEIPT = f"{descriptors.LIBRARY}.installed"
+
+
+def default_folder() -> Path:
+    """Hosts look only in VAMP_PATH if that is set."""
+    listed = [folder for folder in os.environ.get("VAMP_PATH", "").split(os.pathsep) if folder]
+    if listed:
+        return Path(listed[0]).expanduser()
+    return Path.home() / ("Library/Audio/Plug-Ins/Vamp" if sys.platform == "darwin" else "vamp")
+
+
+def install(folder: Path, own_model: Path | None = None) -> list[Path]:
+    """An own model from an earlier install stays, unless another is given."""
+    if own_model:
+        tempokit.check_settings(model=own_model)
+    ours = _receipt(folder)
+    model = os.fsencode(own_model.absolute()) if own_model else _earlier_model(folder)
+    files = {
+        compiler.LIBRARY_FILE: _library(),
+        f"{descriptors.LIBRARY}.cat": generated.category_file().encode(),
+        f"{descriptors.LIBRARY}.n3": generated.rdf_file().encode(),
+        WORKER_FILE: os.fsencode(sys.executable) + b"\n" + model + b"\n",
+    }
+    for name, content in files.items():
+        if name not in ours and (folder / name).exists() and (folder / name).read_bytes() != content:
+            raise tempokit.TempoError("not installed by tempokit; move it away first", folder / name)
+    files[RECEIPT] = json.dumps({name: _digest(data) for name, data in files.items()}).encode()
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        # Replaced and not rewritten, because a running host may have the old library mapped.
+        scratch = folder / f".{name}.tmp"
+        scratch.write_bytes(content)
+        scratch.replace(folder / name)
+    return [folder / name for name in files]
+
+
+def uninstall(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files removed, and those left because they were changed since."""
+    removed: list[Path] = []
+    changed: list[Path] = []
+    ours = _receipt(folder)
+    for name, digest in ours.items():
+        if (folder / name).is_file():
+            (removed if _digest((folder / name).read_bytes()) == digest else changed).append(folder / name)
+    removed += [folder / RECEIPT] if ours else []
+    for path in removed:
+        path.unlink()
+    return removed, changed
+
+
+def _library() -> bytes:
+    if (built := compiler.NATIVE / compiler.LIBRARY_FILE).exists():
+        return built.read_bytes()
+    with tempfile.TemporaryDirectory() as folder:
+        compiler.compile_library(Path(folder, compiler.LIBRARY_FILE))
+        return Path(folder, compiler.LIBRARY_FILE).read_bytes()
+
+
+def _earlier_model(folder: Path) -> bytes:
+    file = folder / WORKER_FILE
+    return (file.read_bytes() + b"\n").split(b"\n")[1] if file.is_file() else b""
+
+
+def _receipt(folder: Path) -> dict[str, str]:
+    try:
+        listed = json.loads((folder / RECEIPT).read_bytes())
+        return {name: digest for name, digest in listed.items() if Path(name).name == name}
+    except (FileNotFoundError, ValueError, AttributeError):
+        return {}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
