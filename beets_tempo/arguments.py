@@ -2,7 +2,7 @@
 
 from beets.ui import Subcommand
 
-DEFAULTS = {
+DEFAULTS: dict[str, object] = {
     "auto": True,
     "force": False,
     "quiet": False,
@@ -30,10 +30,16 @@ SWITCHES = (
 def subcommand() -> Subcommand:
     command = Subcommand("tempo", help="find, check and mend the tempo (BPM) of tracks")
     parser = command.parser
-    parser.usage += " [QUERY]"
+    parser.usage = "%prog [options] [QUERY]"
     for names, text in SWITCHES:
         parser.add_option(*names, action="store_true", default=False, help=text)
-    parser.add_option("--scale", metavar="FACTOR", help="multiply stored tempos by 2, 1/2, 3/2 or 2/3")
-    parser.add_option("-w", "--write", action="store_true", help="write the tempo to the files' tags")
-    parser.add_option("-W", "--nowrite", action="store_false", dest="write", help="do not write tags")
+    parser.add_option(
+        "--scale", metavar="FACTOR", help="multiply stored tempos by 2, 1/2, 3/2 or 2/3"
+    )
+    parser.add_option(
+        "-w", "--write", action="store_true", help="write the tempo to the files' tags"
+    )
+    parser.add_option(
+        "-W", "--nowrite", action="store_false", dest="write", help="do not write tags"
+    )
     return command

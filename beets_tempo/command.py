@@ -7,6 +7,7 @@ from optparse import Values
 from typing import Any
 
 from beets import ui
+from beets.exceptions import UserError
 from beets.library import Library
 from confuse import ConfigView
 
@@ -21,9 +22,11 @@ FACTORS = tuple(map(Fraction, ("2", "1/2", "3/2", "2/3", "3", "1/3", "4/3", "3/4
 
 
 def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: Any) -> None:
-    chosen = [name for name in (*ACTIONS, "scale", "force") if getattr(flags, name) not in (None, False)]
+    chosen = [
+        name for name in (*ACTIONS, "scale", "force") if getattr(flags, name) not in (None, False)
+    ]
     if len(chosen) > 1:
-        raise ui.UserError(f"--{chosen[0]} and --{chosen[1]} cannot be combined")
+        raise UserError(f"--{chosen[0]} and --{chosen[1]} cannot be combined")
     action = ACTIONS.get(chosen[0] if chosen else "", Tagger.fill)
     if flags.scale is not None:
         action = partial(mending.scale, factor=_factor(flags.scale))
@@ -43,7 +46,7 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
     try:
         action(tagger, items)
     except tempokit.TempoError as error:
-        raise ui.UserError(str(error)) from None
+        raise UserError(str(error)) from None
     finally:
         if tagger.tally:
             log.info("{} tracks: {}", len(items), tagger.summary())
@@ -55,4 +58,4 @@ def _factor(text: str) -> Fraction:
             return factor
     except (ValueError, ZeroDivisionError):
         pass
-    raise ui.UserError(f"--scale must be one of {', '.join(map(str, FACTORS))}, not {text!r}")
+    raise UserError(f"--scale must be one of {', '.join(map(str, FACTORS))}, not {text!r}")

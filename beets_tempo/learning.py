@@ -4,6 +4,7 @@ import random
 from collections.abc import Sequence
 
 from beets import ui
+from beets.exceptions import UserError
 from beets.library import Item
 
 import tempokit
@@ -19,10 +20,12 @@ PROGRESS_EVERY = 25
 def learn(tagger: Tagger, items: Sequence[Item]) -> None:
     settings, log = tagger.settings, tagger.log
     if settings.strategy not in (None, LEARNING_STRATEGY):
-        raise ui.UserError(f"tempo.strategy: --learn needs {LEARNING_STRATEGY}, not {settings.strategy}")
+        raise UserError(
+            f"tempo.strategy: --learn needs {LEARNING_STRATEGY}, not {settings.strategy}"
+        )
     teachers = [item for item in items if fields.has_tempo(item) and not fields.is_computed(item)]
     if not teachers:
-        raise ui.UserError("nothing to learn from: no matching track has a tempo from elsewhere")
+        raise UserError("nothing to learn from: no matching track has a tempo from elsewhere")
     random.Random(0).shuffle(teachers)
     teachers.sort(key=fields.is_users, reverse=True)
 
@@ -44,7 +47,9 @@ def learn(tagger: Tagger, items: Sequence[Item]) -> None:
         for problem in training.problems:
             log.error("{}", problem)
         after = "unknown" if training.after is None else f"{training.after:.1%} (cross-validated)"
-        ui.print_(f"Accuracy on {training.examples} tracks: before {training.before:.1%}, after {after}")
+        ui.print_(
+            f"Accuracy on {training.examples} tracks: before {training.before:.1%}, after {after}"
+        )
         if not training.helped:
             ui.print_("Learning did not help, so the model in use stays.")
         elif tagger.pretend:
@@ -54,6 +59,8 @@ def learn(tagger: Tagger, items: Sequence[Item]) -> None:
                 target.replace(target.with_suffix(".previous.npz"))
             candidate.replace(target)
             in_use = "remove tempo.model from the configuration to use it"
-            ui.print_(f"Saved {target}; {in_use if settings.configured_model else 'it is now in use'}.")
+            ui.print_(
+                f"Saved {target}; {in_use if settings.configured_model else 'it is now in use'}."
+            )
     finally:
         candidate.unlink(missing_ok=True)

@@ -16,24 +16,17 @@ TOLERANCE = 0.04
 
 def check(tagger: Tagger, items: Sequence[Item]) -> None:
     for item, estimate, level in _disagreements(tagger, items):
-        assert estimate.bpm is not None
-        fixable = level and estimate.confidence >= tagger.settings.fix_confidence
+        fixable = _fixable(tagger, estimate, level)
         tagger.tally["for --fix to mend" if fixable else "in doubt"] += 1
-        factor = level or f"{estimate.bpm / item.bpm:.2f}"
-        ui.print_(
-            f"{item}: stored {item.bpm}, found {estimate.bpm:.2f}, factor {factor}, "
-            f"confidence {estimate.confidence:.2f}"
-        )
+        ui.print_(f"{item}: {_comparison(item, estimate, level)}")
 
 
 def fix(tagger: Tagger, items: Sequence[Item]) -> None:
-    least = max(tagger.settings.fix_confidence, tagger.settings.min_confidence)
     for item, estimate, level in _disagreements(tagger, items):
-        if level and estimate.confidence >= least:
+        if _fixable(tagger, estimate, level):
             tagger.store(item, changes.computed(item, estimate), "mended")
         else:
-            detail = f"stored {item.bpm}, found {estimate.bpm:.2f}, confidence {estimate.confidence:.2f}"
-            tagger.note(item, "left in doubt", detail)
+            tagger.note(item, "left in doubt", _comparison(item, estimate, level))
 
 
 def undo(tagger: Tagger, items: Sequence[Item]) -> None:
@@ -56,10 +49,24 @@ def scale(tagger: Tagger, items: Sequence[Item], factor: Fraction) -> None:
             tagger.store(item, changes.scaled(item, factor), "scaled")
 
 
+def _fixable(tagger: Tagger, estimate: tempokit.Estimate, level: Fraction | None) -> bool:
+    least = max(tagger.settings.fix_confidence, tagger.settings.min_confidence)
+    return level is not None and estimate.confidence >= least
+
+
+def _comparison(item: Item, estimate: tempokit.Estimate, level: Fraction | None) -> str:
+    assert estimate.bpm is not None
+    factor = level or f"{estimate.bpm / item.bpm:.2f}"
+    return (
+        f"stored {item.bpm}, found {estimate.bpm:.2f}, factor {factor}, "
+        f"confidence {estimate.confidence:.2f}"
+    )
+
+
 def _disagreements(
     tagger: Tagger, items: Sequence[Item]
 ) -> Iterator[tuple[Item, tempokit.Estimate, Fraction | None]]:
-    """With the factor from the stored tempo to ours, or None if they are not levels of one pulse."""
+    """With the factor from the stored tempo to ours, or None if the two are unrelated."""
     open_to_doubt = []
     for item in items:
         if not fields.has_tempo(item):

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import beets
+from beets.exceptions import UserError
 from beets.library import Item
-from beets.ui import UserError
 from confuse import ConfigView
 
 import tempokit
@@ -22,7 +22,7 @@ BpmRange = tuple[float, float]
 
 @dataclass(frozen=True)
 class Settings:
-    """``model`` is the one in use, and ``configured_model`` the one that the configuration names."""
+    """``model`` is the one in use, and ``configured_model`` the one that the user named."""
 
     force: bool
     quiet: bool
@@ -40,7 +40,9 @@ class Settings:
         """The range of the track's first genre that has one, or else the general range."""
         genres = [part for genre in item.get("genres") or () for part in re.split("[;,/]", genre)]
         keys = map(_genre_key, [*(item.get("genres") or ()), *genres])
-        return next((self.genre_ranges[key] for key in keys if key in self.genre_ranges), self.bpm_range)
+        return next(
+            (self.genre_ranges[key] for key in keys if key in self.genre_ranges), self.bpm_range
+        )
 
 
 def learned_model() -> Path:
@@ -99,7 +101,7 @@ def _model(view: ConfigView, strategy: str | None) -> Any:
 
 
 def _range(key: str, value: Any) -> BpmRange:
-    bounds = re.split(r"\s*(?:-|\.\.)\s*", value) if isinstance(value, str) else value
+    bounds: Any = re.split(r"\s*(?:-|\.\.)\s*", value) if isinstance(value, str) else value
     with _named(key):
         tempokit.check_settings(bpm_range=bounds)
     low, high = bounds
@@ -122,4 +124,6 @@ def _share(config: ConfigView, key: str) -> float:
 
 def _genre_key(genre: str) -> str:
     """The same for "Drum & Bass", "drum'n'bass" and "drum and bass"."""
-    return "".join(word for word in re.findall(r"\w+", genre.casefold()) if word not in ("and", "n"))
+    return "".join(
+        word for word in re.findall(r"\w+", genre.casefold()) if word not in ("and", "n")
+    )

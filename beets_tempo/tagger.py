@@ -46,7 +46,9 @@ class Tagger:
 
     def analyse(self, items: Sequence[Item]) -> Iterator[tuple[Item, tempokit.Estimate]]:
         """Each track that has a pulse, as soon as its result is in. The others are reported."""
-        by_job = {tempokit.Job(item.filepath, None, self.settings.range_of(item)): item for item in items}
+        by_job = {
+            tempokit.Job(item.filepath, None, self.settings.range_of(item)): item for item in items
+        }
         outcomes = tempokit.estimate_many(
             by_job,
             strategy=self.settings.strategy,

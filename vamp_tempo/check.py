@@ -15,7 +15,12 @@ API_VERSION = 2
 
 
 class _Feature(ctypes.Structure):
-    _fields_ = (("times", c_int * 3), ("count", c_uint), ("values", POINTER(c_float)), ("label", c_char_p))
+    _fields_ = (
+        ("times", c_int * 3),
+        ("count", c_uint),
+        ("values", POINTER(c_float)),
+        ("label", c_char_p),
+    )
 
 
 class _FeatureList(ctypes.Structure):

@@ -35,7 +35,10 @@ def command() -> None:
 @command.command("install")
 @folder_option
 @click.option(
-    "--model", type=click.Path(path_type=Path), metavar="FILE", help="The model for the choice 'own'."
+    "--model",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="The model for the choice 'own'.",
 )
 def _install(folder: Path, model: Path | None) -> None:
     """Put the plugin in the Vamp folder."""

@@ -27,7 +27,9 @@ def compile_library(target: Path, extra_flags: Sequence[str] = ()) -> None:
         sources = sorted(map(str, SOURCES.glob("*.c")))
         command = [*compiler, *FLAGS, *extra_flags, f"-I{SOURCES}", f"-I{folder}", *sources]
         try:
-            done = subprocess.run([*command, "-o", str(target), "-ldl"], capture_output=True, text=True)
+            done = subprocess.run(
+                [*command, "-o", str(target), "-ldl"], capture_output=True, text=True
+            )
         except OSError:
             raise TempoError(
                 f"the Vamp library needs a C compiler, and {compiler[0]!r} was not found; install "

@@ -60,9 +60,18 @@ def _choice(identifier: str, name: str, description: str, names: tuple[str, ...]
 
 PARAMETERS = (
     _choice("strategy", "Strategy", "How to choose the tempo", tempokit.strategy_names()),
-    _choice("model", "Model", "A shipped model, or your own from 'tempokit vamp install --model'", MODELS),
-    Parameter("minbpm", "Lowest tempo", "The slowest tempo to answer with; 0 for no limit", "BPM", 400),
-    Parameter("maxbpm", "Highest tempo", "The fastest tempo to answer with; 0 for no limit", "BPM", 400),
+    _choice(
+        "model",
+        "Model",
+        "A shipped model, or your own from 'tempokit vamp install --model'",
+        MODELS,
+    ),
+    Parameter(
+        "minbpm", "Lowest tempo", "The slowest tempo to answer with; 0 for no limit", "BPM", 400
+    ),
+    Parameter(
+        "maxbpm", "Highest tempo", "The fastest tempo to answer with; 0 for no limit", "BPM", 400
+    ),
 )
 OUTPUTS = (
     Output("tempo", "Tempo", "The tempo of the whole recording", "BPM", has_duration=True),
@@ -75,7 +84,14 @@ OUTPUTS = (
     ),
     Output("tempocurve", "Tempo Curve", "The tempo over time", "BPM"),
     Output("beats", "Beats", "The beat times, numbered", bin_count=0),
-    Output("speed", "Speed Class", "Slow (0), medium (1) or fast (2)", "class", extents=(0, 2), has_duration=True),
+    Output(
+        "speed",
+        "Speed Class",
+        "Slow (0), medium (1) or fast (2)",
+        "class",
+        extents=(0, 2),
+        has_duration=True,
+    ),
     Output("onsets", "Onset Strength", "How much the spectrum rises", "strength"),
     Output("novelty", "Spectral Novelty", "How much the sound before and after differs", "novelty"),
     Output(

@@ -58,7 +58,9 @@ def c_header() -> str:
         "PROTOCOL_MAGIC": protocol.MAGIC,
         "MAX_PAYLOAD": protocol.MAX_PAYLOAD,
     } | {f"MESSAGE_{kind.name}": kind.value for kind in protocol.Kind}
-    parameters = (f"&(const VampParameterDescriptor){_parameter(each)}" for each in plugin.PARAMETERS)
+    parameters = (
+        f"&(const VampParameterDescriptor){_parameter(each)}" for each in plugin.PARAMETERS
+    )
     return "\n".join(
         [
             "#pragma once",
@@ -77,8 +79,11 @@ def _struct(described: plugin.Parameter | plugin.Output, **fields: object) -> st
             return f"(const char *[]){{{', '.join(map(json.dumps, value))}, 0}}" if value else "0"
         return json.dumps(int(value) if isinstance(value, bool) else value)
 
-    texts = {name: getattr(described, name) for name in ("identifier", "name", "description", "unit")}
-    return f"{{{', '.join(f'.{name} = {literal(value)}' for name, value in (texts | fields).items())}}}"
+    texts = {
+        name: getattr(described, name) for name in ("identifier", "name", "description", "unit")
+    }
+    members = (f".{name} = {literal(value)}" for name, value in (texts | fields).items())
+    return f"{{{', '.join(members)}}}"
 
 
 def _parameter(parameter: plugin.Parameter) -> str:

@@ -37,8 +37,14 @@ def install(folder: Path, own_model: Path | None = None) -> list[Path]:
         WORKER_FILE: os.fsencode(sys.executable) + b"\n" + model + b"\n",
     }
     for name, content in files.items():
-        if name not in ours and (folder / name).exists() and (folder / name).read_bytes() != content:
-            raise tempokit.TempoError("not installed by tempokit; move it away first", folder / name)
+        if (
+            name not in ours
+            and (folder / name).exists()
+            and (folder / name).read_bytes() != content
+        ):
+            raise tempokit.TempoError(
+                "not installed by tempokit; move it away first", folder / name
+            )
     files[RECEIPT] = json.dumps({name: _digest(data) for name, data in files.items()}).encode()
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
@@ -56,7 +62,9 @@ def uninstall(folder: Path) -> tuple[list[Path], list[Path]]:
     ours = _receipt(folder)
     for name, digest in ours.items():
         if (folder / name).is_file():
-            (removed if _digest((folder / name).read_bytes()) == digest else changed).append(folder / name)
+            (removed if _digest((folder / name).read_bytes()) == digest else changed).append(
+                folder / name
+            )
     removed += [folder / RECEIPT] if ours else []
     for path in removed:
         path.unlink()

@@ -36,7 +36,9 @@ class TempoPlugin:
     outputs = descriptors.OUTPUTS
     preferred_block_size = descriptors.PREFERRED_BLOCK_SIZE
 
-    def __init__(self, sample_rate: float, *, own_model: str | os.PathLike[str] | None = None) -> None:
+    def __init__(
+        self, sample_rate: float, *, own_model: str | os.PathLike[str] | None = None
+    ) -> None:
         self._sample_rate = sample_rate
         self._own_model = own_model
         self._values = {each.identifier: each.default for each in self.parameters}
@@ -53,7 +55,9 @@ class TempoPlugin:
     def initialise(self, channels: int, step_size: int, block_size: int) -> bool:
         """True, or a ``TempoError`` that says why not."""
         if not 1 <= channels <= descriptors.MAX_CHANNELS:
-            raise tempokit.UsageError(f"needs 1 to {descriptors.MAX_CHANNELS} channels, not {channels}")
+            raise tempokit.UsageError(
+                f"needs 1 to {descriptors.MAX_CHANNELS} channels, not {channels}"
+            )
         if not 1 <= step_size <= block_size:
             raise tempokit.UsageError(
                 f"a step of {step_size} would skip audio or stand still with blocks of {block_size}"
@@ -110,7 +114,9 @@ class TempoPlugin:
         for parameter in self.parameters:
             if parameter.identifier == identifier:
                 return parameter
-        raise tempokit.UsageError(f"no parameter {identifier!r}; there are {', '.join(self._values)}")
+        raise tempokit.UsageError(
+            f"no parameter {identifier!r}; there are {', '.join(self._values)}"
+        )
 
     def _choice(self, identifier: str) -> str:
         return self._parameter(identifier).value_names[int(self._values[identifier])]
@@ -129,9 +135,13 @@ def _features_of(result: tempokit.Estimate) -> FeatureSet:
     times, bpms, strength = timeline.tempogram
     return {
         "tempo": [whole(result.bpm, f"{result.bpm:.2f} BPM")] if result.bpm else [],
-        "candidates": [whole(bpm, f"{bpm:.2f} BPM: {share:.0%}") for bpm, share in result.candidates],
+        "candidates": [
+            whole(bpm, f"{bpm:.2f} BPM: {share:.0%}") for bpm, share in result.candidates
+        ],
         "tempocurve": curve(timeline.tempo_curve),
-        "beats": [Feature(float(time), (), str(count)) for count, time in enumerate(timeline.beats, 1)],
+        "beats": [
+            Feature(float(time), (), str(count)) for count, time in enumerate(timeline.beats, 1)
+        ],
         "speed": [whole(float(SPEEDS.index(result.speed)), result.speed)] if result.speed else [],
         "onsets": curve(timeline.onset_strength),
         "novelty": curve(timeline.novelty),

@@ -62,6 +62,10 @@ def pack_features(outputs: Sequence[Sequence["Feature"]]) -> bytes:
         parts.append(COUNT.pack(len(features)))
         for timestamp, values, label, duration in features:
             text = label.encode()
-            parts.append(FEATURE.pack(timestamp, -1 if duration is None else duration, len(values), len(text)))
+            parts.append(
+                FEATURE.pack(
+                    timestamp, -1 if duration is None else duration, len(values), len(text)
+                )
+            )
             parts.append(struct.pack(f"={len(values)}f", *values) + text)
     return b"".join(parts)

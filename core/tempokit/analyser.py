@@ -52,7 +52,7 @@ class Analyser:
             raise
 
     def finish(self, *, bpm: float | None = None) -> Estimate:
-        """The result for all that was fed. With ``bpm``, correct that tempo, as ``correct`` does."""
+        """The result for all that was fed. With ``bpm``, correct that tempo."""
         given = None if bpm is None else checked_bpm(bpm)
         try:
             for mono in self._stream.flush():

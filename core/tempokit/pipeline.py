@@ -10,7 +10,7 @@ from tempokit.audio.files import AudioFile
 from tempokit.audio.mono import MonoStream
 from tempokit.audio.samples import channels_first, checked_sample_rate
 from tempokit.errors import UsageError
-from tempokit.features.store import FrameFeature, Features, extract
+from tempokit.features.store import Features, FrameFeature, extract
 from tempokit.result import Estimate, speed_of
 from tempokit.settings import BpmRange, Settings
 from tempokit.strategies.base import Decision, Strategy

@@ -27,7 +27,9 @@ def timeline_of(features: Features, strategy: Strategy, decision: Decision) -> T
         hearing = strategy.hear(features)
         onsets, grid = hearing.onsets, tempogram(hearing.beats, HYPOTHESES)
         if decision.candidates:
-            curve = decision.tempo_curve or follow_tempo(hearing.beats, decision.candidates[0].bpm)[0]
+            curve = (
+                decision.tempo_curve or follow_tempo(hearing.beats, decision.candidates[0].bpm)[0]
+            )
             beats = track_beats(hearing.beats, curve)
     novelty = np.array(features[NOVELTY])
     novelty_times = FIRST_VALUE_SECONDS + np.arange(len(novelty)) / NOVELTY.framing.frame_rate

@@ -1,4 +1,4 @@
-"""The beets plugin ``tempo``. It loads with every ``beet`` command, so the work is imported late."""
+"""The beets plugin ``tempo``. It loads with every ``beet`` command, so it imports late."""
 
 from __future__ import annotations
 

@@ -146,7 +146,7 @@ class Estimating(Algorithm):
 
 class Extracting(Algorithm):
     _summary = "Finds the tempo and the beats of a signal. Takes the place of RhythmExtractor2013."
-    _outputs = (
+    _outputs: ClassVar[tuple[Port, ...]] = (
         BPM,
         Port("ticks", "vector_real", "the beat times [s]"),
         CONFIDENCE,

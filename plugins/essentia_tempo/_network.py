@@ -46,7 +46,9 @@ class Port(_private_api.Connector):
 
     def __rshift__(self, target: Any) -> Any:
         if self.name not in self._owner.outputNames():
-            raise NameError(f"The '{self._owner.name()}' algorithm does not have a source called '{self.name}'")
+            raise NameError(
+                f"The '{self._owner.name()}' algorithm does not have a source called '{self.name}'"
+            )
         if isinstance(target, Port):
             target._accept()
         elif not (target is None or _is_pool_key(target) or _is_native(target)):
@@ -75,7 +77,9 @@ class Port(_private_api.Connector):
 
     def _accept(self) -> None:
         if self.name not in self._owner.inputNames():
-            raise NameError(f"The '{self._owner.name()}' algorithm does not have a sink called '{self.name}'")
+            raise NameError(
+                f"The '{self._owner.name()}' algorithm does not have a sink called '{self.name}'"
+            )
         if self.connected:
             raise TypeError(f"{self._owner.name()}::{self.name} is already connected to a source")
         self.connected = True

@@ -35,8 +35,12 @@ class Parameter:
     def checked(self, value: Any) -> Any:
         value = os.fspath(value) if isinstance(value, os.PathLike) else value
         kind = type(self.default)
-        if isinstance(value, bool) or not isinstance(value, {int: Integral, float: Real, str: str}[kind]):
-            raise TypeError(f"Error cannot convert parameter {self.name} = {value!r} to {self.type_name}")
+        if isinstance(value, bool) or not isinstance(
+            value, {int: Integral, float: Real, str: str}[kind]
+        ):
+            raise TypeError(
+                f"Error cannot convert parameter {self.name} = {value!r} to {self.type_name}"
+            )
         converted: Any = kind(value)  # type: ignore[arg-type]
         if isinstance(converted, str):
             inside = not self.choices or converted in (self.default, *self.choices)
@@ -55,7 +59,10 @@ COMMON = (
     Parameter("model", "", "a shipped model or a model file; empty for the default"),
     SAMPLE_RATE,
     Parameter(
-        "strategy", "", "how to choose the tempo; empty for the model's", choices=tempokit.strategy_names()
+        "strategy",
+        "",
+        "how to choose the tempo; empty for the model's",
+        choices=tempokit.strategy_names(),
     ),
 )
 BPM_LIMITS = (

@@ -14,7 +14,8 @@ class _Standard(_algorithms.Algorithm):
     def compute(self, *inputs: Any) -> Any:
         if len(inputs) != len(self._inputs):
             raise ValueError(
-                f"{self.name()}.compute requires {len(self._inputs)} argument(s), {len(inputs)} given"
+                f"{self.name()}.compute requires {len(self._inputs)} argument(s), "
+                f"{len(inputs)} given"
             )
         signal, *rest = inputs
         if not all(isinstance(value, Real) for value in rest):

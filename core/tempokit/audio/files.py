@@ -3,13 +3,15 @@
 import os
 import stat
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Self
 
 import av
 
 from tempokit.arrays import Array
-from tempokit.audio.mono import CHUNK, MonoStream
+from tempokit.audio.batches import careful_batches, fast_batches
+from tempokit.audio.mono import Channels, MonoStream, float_planes
 from tempokit.audio.samples import check_channels, check_duration, checked_sample_rate
 from tempokit.errors import AudioError, TempoError, reason
 
@@ -60,8 +62,7 @@ class AudioFile:
 
     def blocks(self) -> Iterator[Array]:
         """The whole recording."""
-        self._damaged = False
-        yield from self._mono(float("inf"))
+        yield from self._mono(self._all_batches(), float("inf"))
         if self._damaged and not self._decoded_seconds:
             raise AudioError("no audio could be decoded")
         # A raw AAC stream declares nothing: its length is a guess from the first frames.
@@ -72,73 +73,56 @@ class AudioFile:
                 self._shortfall = missing
 
     def stretch(self, start: float, seconds: float) -> Iterator[Array]:
-        """About ``seconds`` of the recording from ``start``; nothing if it cannot seek there."""
+        """At least ``seconds`` of the recording from ``start``; nothing if it cannot seek there."""
         try:
             self._container.seek(round(start * av.time_base) + (self._container.start_time or 0))
         except av.FFmpegError:
             return
-        damaged = self._damaged
-        yield from self._mono(seconds)
-        # A seek may land inside a frame, which says nothing of the file.
-        self._damaged = damaged
+        # A seek may land inside a frame, so damage here says nothing of the file.
+        yield from self._mono(careful_batches(self._stream, lambda: None), seconds)
 
     def _declared_duration(self) -> float | None:
         if self._stream.duration and self._stream.time_base:
             return float(self._stream.duration * self._stream.time_base)
         return self._container.duration / av.time_base if self._container.duration else None
 
-    def _mono(self, seconds: float) -> Iterator[Array]:
-        stream = None
-        for frame in self._batches(seconds):
+    def _mono(self, batches: Iterator[av.AudioFrame], seconds: float) -> Iterator[Array]:
+        stream, self._decoded_seconds = None, 0.0
+        for frame in batches:
             if stream is None or stream.sample_rate != frame.sample_rate:
                 if stream:
                     yield from stream.flush()
                 stream = MonoStream(checked_sample_rate(frame.sample_rate))
             yield from stream.feed(_channels_of(frame))
-        if stream:
-            yield from stream.flush()
-
-    def _batches(self, seconds: float) -> Iterator[av.AudioFrame]:
-        """Frames joined into large ones, because converting each by itself doubles the cost."""
-        fifo = av.AudioFifo()
-        self._decoded_seconds = 0.0
-        for frame in self._frames():
-            frame.pts = None
-            try:
-                fifo.write(frame)
-            except ValueError:  # the rate or the channels changed in mid-file
-                if rest := fifo.read():
-                    yield rest
-                fifo = av.AudioFifo()
-                fifo.write(frame)
-            while fifo.samples >= CHUNK and (batch := fifo.read(CHUNK)):
-                yield batch
             self._decoded_seconds += frame.samples / frame.sample_rate
             if self._decoded_seconds >= seconds:
                 break
-        if rest := fifo.read():
-            yield rest
+        if stream:
+            yield from stream.flush()
 
-    def _frames(self) -> Iterator[av.AudioFrame]:
-        decode = self._stream.codec_context.decode
+    def _all_batches(self) -> Iterator[av.AudioFrame]:
+        done = 0
         try:
-            for packet in self._container.demux(self._stream):
-                try:
-                    yield from decode(packet)
-                except av.FFmpegError:
-                    self._damaged = True
-        except av.FFmpegError:
-            self._damaged = True
+            for batch in fast_batches(self._stream):
+                yield batch
+                done += 1
+        except (av.FFmpegError, ValueError):
+            yield from islice(careful_batches(self._stream, self._note_damage), done, None)
+
+    def _note_damage(self) -> None:
+        self._damaged = True
 
 
-def _channels_of(frame: av.AudioFrame) -> Array:
-    channels = frame.layout.nb_channels
-    check_channels(channels)
-    if frame.format.is_planar and channels >= 8:
+def _channels_of(frame: av.AudioFrame) -> Channels:
+    count = frame.layout.nb_channels
+    check_channels(count)
+    if frame.format.is_planar and count >= 8:
         # PyAV reads past the end of its table of planes from eight channels on.
         frame = av.AudioResampler("flt").resample(frame)[0]
+    if frame.format.name == "fltp":  # what lossy codecs give
+        return float_planes(frame)
     samples = frame.to_ndarray()
-    return samples if frame.format.is_planar else samples.reshape(-1, channels).T
+    return samples if frame.format.is_planar else samples.reshape(-1, count).T
 
 
 def _open(path: str) -> av.container.InputContainer:

@@ -1,12 +1,14 @@
 """Find the audio files in folders."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-AUDIO_SUFFIXES = frozenset(
-    ".aac .ac3 .aif .aifc .aiff .alac .ape .au .caf .dff .dsf .flac .m4a .m4b .mka .mkv .mov .mp2 "
-    ".mp3 .mp4 .mpc .oga .ogg .opus .spx .tak .tta .w64 .wav .webm .wma .wv".split()
+AUDIO_NAME = re.compile(
+    r"\.(aac|ac3|aif[cf]?|alac|ape|au|caf|dff|dsf|flac|m4[ab]|mk[av]|mov|mp[234c]|og[ag]|opus|spx"
+    r"|tak|tta|w64|wav|webm|wma|wv)$",
+    re.IGNORECASE,
 )
 
 
@@ -51,4 +53,4 @@ def _walk(folder: str, root: Path, linked: set[Path]) -> Iterator[str]:
 
 def _is_audio(name: str) -> bool:
     # macOS keeps each file's metadata beside it, under the same name after "._".
-    return Path(name).suffix.lower() in AUDIO_SUFFIXES and not name.startswith("._")
+    return bool(AUDIO_NAME.search(name)) and not name.startswith("._")

@@ -1,6 +1,7 @@
 """Blocks of any size, rate and channel count in; one mono stream at ``SAMPLE_RATE`` out."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import av
 import numpy as np
@@ -14,48 +15,59 @@ SAMPLE_RATE = 11025
 CHUNK = 2**17
 # Channels cancel when their mean keeps less than this share of their power.
 CANCELLED = 0.1
+SAMPLE_EVERY = 127
 MAX_POWER = 1e24
+# Under half of FFmpeg's usual filter length: only the edge of the top band can tell.
+RESAMPLING = {"filter_size": "12"}
+
+Channels = Array | list[Array]
 
 
-def downmix(channels: Array) -> Array:
-    """The mean of the channels. Where they would cancel, the inverted ones are turned over."""
+def downmix(channels: Channels, mono: Array) -> None:
+    """Fills ``mono`` with the mean. Where channels would cancel, the inverted ones are turned."""
     with np.errstate(all="ignore"):
-        power = np.array([channel @ channel for channel in channels])
-    if not power.max() < MAX_POWER * channels.shape[1]:
-        finite = np.isfinite(channels).all()
-        raise AudioError(f"the samples {'are too large' if finite else 'hold NaN or infinity'}")
+        np.add(channels[0], channels[1] if len(channels) > 1 else 0, out=mono)
+        for channel in channels[2:]:
+            mono += channel
+        if not mono @ mono < MAX_POWER * len(mono):
+            finite = np.isfinite(channels).all()
+            raise AudioError(f"the samples {'are too large' if finite else 'hold NaN or infinity'}")
     if len(channels) == 1:
-        return channels[0]
-    weights = np.full(len(channels), 1 / len(channels), np.float32)
-    mono = weights @ channels
-    if mono @ mono < CANCELLED * power.mean():
-        reference = channels[np.argmax(power >= power.max() / 4)]
-        mono = np.copysign(weights, channels @ reference) @ channels
-    return mono
+        return
+    # A DC offset must not hide the cancelling. A sample of the block shows it well enough.
+    sample = np.array([channel[::SAMPLE_EVERY] for channel in channels], np.float64)
+    sample -= sample.mean(axis=1, keepdims=True)
+    covariance = sample @ sample.T
+    if covariance.mean() < CANCELLED * covariance.diagonal().mean():
+        # Always the first channel that sounds, so that the sign holds from block to block.
+        reference = np.argmax(covariance.diagonal() >= covariance.max() / 4)
+        mono[:] = np.copysign(1, covariance[reference]) @ np.asarray(channels)
+    mono *= np.float32(1 / len(channels))
 
 
 class MonoStream:
-    """Takes ``(channels, samples)`` blocks of one recording and yields mono float32 blocks."""
+    """Takes blocks of one recording, each a row for each channel, and yields mono float32."""
 
     def __init__(self, sample_rate: int) -> None:
         self.sample_rate = sample_rate
-        self._resampler = av.AudioResampler("flt", "mono", SAMPLE_RATE)
-        self._waiting: list[Array] = []
+        self._resampler = av.AudioResampler("flt", "mono", SAMPLE_RATE, options=RESAMPLING)
+        self._waiting: list[Channels] = []
         self._waiting_samples = 0
         self._samples = 0
 
-    def feed(self, block: Array) -> Iterator[Array]:
-        self._samples += block.shape[1]
+    def feed(self, block: Channels) -> Iterator[Array]:
+        length, start = len(block[0]), 0
+        self._samples += length
         check_duration(self._samples / self.sample_rate)
-        if self._waiting and block.size and len(block) != len(self._waiting[0]):
+        if self._waiting and length and len(block) != len(self._waiting[0]):
             yield from self._release()
-        while block.size:
-            room = CHUNK - self._waiting_samples
-            part, block = as_float32(block[:, :room]), block[:, room:]
-            self._waiting_samples += part.shape[1]
-            full = self._waiting_samples == CHUNK
+        while start < length:
+            stop = min(length, start + CHUNK - self._waiting_samples)
+            part = [as_float32(channel[start:stop]) for channel in block]
+            self._waiting_samples += stop - start
+            full, start = self._waiting_samples == CHUNK, stop
             # Hosts reuse their buffers, so what has to wait is copied.
-            self._waiting.append(part if full else part.copy())
+            self._waiting.append(part if full else np.array(part))
             if full:
                 yield from self._release()
 
@@ -67,11 +79,17 @@ class MonoStream:
 
     def _release(self) -> Iterator[Array]:
         parts, self._waiting, self._waiting_samples = self._waiting, [], 0
-        mono = downmix(np.ascontiguousarray(parts[0] if len(parts) == 1 else np.hstack(parts)))
-        frame = av.AudioFrame.from_ndarray(mono[np.newaxis], format="flt", layout="mono")
+        channels = parts[0] if len(parts) == 1 else np.hstack(parts)
+        frame = av.AudioFrame("flt", "mono", len(channels[0]))
         frame.sample_rate = self.sample_rate
+        downmix(channels, float_planes(frame)[0])
         yield from self._resample(frame)
 
     def _resample(self, frame: av.AudioFrame | None) -> Iterator[Array]:
         for resampled in self._resampler.resample(frame):
-            yield np.frombuffer(resampled.planes[0], np.float32, resampled.samples)
+            yield float_planes(resampled)[0]
+
+
+def float_planes(frame: Any) -> list[Array]:
+    """Views of a float32 frame's channels, which PyAV's ``to_ndarray`` would copy."""
+    return [np.frombuffer(plane, np.float32, frame.samples) for plane in frame.planes]

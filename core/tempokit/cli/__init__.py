@@ -37,7 +37,9 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except TempoError as error:
-            for line in str(error).split("\n") if isinstance(error, tempokit.LabelError) else [error]:
+            for line in (
+                str(error).split("\n") if isinstance(error, tempokit.LabelError) else [error]
+            ):
                 say(line)
             sys.exit(WRONG_CALL if isinstance(error, UsageError | ModelError) else UNREAD_FILE)
         except KeyboardInterrupt:

@@ -17,7 +17,12 @@ from tempokit.settings import BpmRange, checked_bpm, resolve
 @options.bpm_range
 @options.result_format
 def command(
-    file: str, bpm: float, strategy: str | None, model: str | None, bpm_range: BpmRange | None, form: str
+    file: str,
+    bpm: float,
+    strategy: str | None,
+    model: str | None,
+    bpm_range: BpmRange | None,
+    form: str,
 ) -> None:
     """Move a given tempo to its right level."""
     strategy = resolve(strategy, model, bpm_range).strategy

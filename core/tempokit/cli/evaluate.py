@@ -20,7 +20,9 @@ from tempokit.cli.progress import progress_bar
 @options.estimates
 @click.option("--cross-validate", is_flag=True, help="Train on the other folds for each fold.")
 @options.training
-@click.option("--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True)
+@click.option(
+    "--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True
+)
 @options.jobs
 def command(labels: str, form: str, jobs: int | None, **choices: Any) -> None:
     """Measure strategies against a file of labels."""

@@ -25,22 +25,36 @@ def _pairs(context: click.Context, option: click.Parameter, texts: list[str]) ->
 
 
 strategy = click.option(
-    "--strategy", type=STRATEGIES, help=f"How to choose the tempo. [default: the model's, or {DEFAULT}]"
+    "--strategy",
+    type=STRATEGIES,
+    help=f"How to choose the tempo. [default: the model's, or {DEFAULT}]",
 )
 model = click.option(
-    "--model", metavar="NAME|FILE", help="A shipped model, such as 'tapped', or a file from 'train'."
+    "--model",
+    metavar="NAME|FILE",
+    help="A shipped model, such as 'tapped', or a file from 'train'.",
 )
 bpm_range = click.option(
     "--range", "bpm_range", metavar="LO-HI", callback=_range, help="Answer inside this tempo range."
 )
 quick = click.option("--quick", is_flag=True, help="Decode only a few stretches of each song.")
 result_format = click.option(
-    "--format", "form", type=click.Choice(["text", "json", "csv"]), default="text", show_default=True
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "csv"]),
+    default="text",
+    show_default=True,
 )
 jobs = click.option(
-    "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Files at a time. [default: one for each core]"
+    "--jobs",
+    "-j",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Files at a time. [default: one for each core]",
 )
-column = click.option("--column", default="bpm", show_default=True, help="The column of true tempos.")
+column = click.option(
+    "--column", default="bpm", show_default=True, help="The column of true tempos."
+)
 estimates = click.option(
     "--estimates", metavar="COLUMN", help="A column of another tool's answers, to be corrected."
 )

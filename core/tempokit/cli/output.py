@@ -88,7 +88,9 @@ def _text_line(record: dict[str, Any]) -> str:
 
 def _csv_line(values: Iterable[object]) -> str:
     line = io.StringIO()
-    cells = ["" if v is None else json.dumps(v) if isinstance(v, bool) else printable(v) for v in values]
+    cells = [
+        "" if v is None else json.dumps(v) if isinstance(v, bool) else printable(v) for v in values
+    ]
     # Some spreadsheets split at semicolons, which would start a new cell inside a name.
     quoting = csv.QUOTE_ALL if any(";" in cell for cell in cells) else csv.QUOTE_MINIMAL
     csv.writer(line, lineterminator="", quoting=quoting).writerow(cells)  # type: ignore[arg-type]

@@ -18,12 +18,16 @@ def draw(result: Estimate, name: str) -> Figure:
     assert timeline is not None
     figure = Figure(figsize=(10, 5.2), dpi=110, layout="constrained")
     axes = figure.subplot_mosaic(
-        [["onsets", "onsets"], ["tempogram", "candidates"]], height_ratios=(1, 2.4), width_ratios=(4, 1)
+        [["onsets", "onsets"], ["tempogram", "candidates"]],
+        height_ratios=(1, 2.4),
+        width_ratios=(4, 1),
     )
     verdict = "no tempo"
     if result.bpm:
         varies = ", varying" if result.steady is False else ""
-        verdict = f"{result.bpm:.2f} BPM, {result.speed}{varies}, confidence {result.confidence:.0%}"
+        verdict = (
+            f"{result.bpm:.2f} BPM, {result.speed}{varies}, confidence {result.confidence:.0%}"
+        )
     figure.suptitle(f"{name}: {verdict}", parse_math=False)
     _draw_onsets(axes["onsets"], timeline, result.duration)
     _draw_tempogram(axes["tempogram"], timeline)

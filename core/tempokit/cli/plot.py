@@ -14,7 +14,9 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 @click.command("plot")
 @click.argument("file")
-@click.option("--output", "-o", required=True, metavar="PICTURE", help="A .png, .svg, .pdf or .jpg.")
+@click.option(
+    "--output", "-o", required=True, metavar="PICTURE", help="A .png, .svg, .pdf or .jpg."
+)
 @options.strategy
 @options.model
 @options.bpm_range

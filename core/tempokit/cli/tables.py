@@ -45,14 +45,21 @@ def _tables(report: dict[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterab
         yield (
             "Error classes, recordings by estimate / truth (0: no such factor)",
             ("class", *strategies),
-            [(name, *(each["error_classes"][name] for each in summaries)) for name in ERROR_CLASSES],
+            [
+                (name, *(each["error_classes"][name] for each in summaries))
+                for name in ERROR_CLASSES
+            ],
         )
     if genres := summaries[0]["genres"]:
         yield (
             "Genres, Accuracy1 / Accuracy2",
             ("genre", "count", *strategies),
             [
-                (name, genre["count"], *(" / ".join(_percentages(s["genres"][name])) for s in summaries))
+                (
+                    name,
+                    genre["count"],
+                    *(" / ".join(_percentages(s["genres"][name])) for s in summaries),
+                )
                 for name, genre in genres.items()
             ],
         )
@@ -60,7 +67,10 @@ def _tables(report: dict[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterab
         yield (
             "McNemar's test on Accuracy1",
             ("first", "second", "only first right", "only second right", "p"),
-            [(t["first"], t["second"], t["only_first"], t["only_second"], f"{t['p']:.3g}") for t in tests],
+            [
+                (t["first"], t["second"], t["only_first"], t["only_second"], f"{t['p']:.3g}")
+                for t in tests
+            ],
         )
     for name, each in strategies.items():
         if speeds := each["speed_classes"]:

@@ -24,11 +24,15 @@ def command(labels: str, output: str, jobs: int | None, **choices: Any) -> None:
         training = tempokit.train(labels, output, workers=jobs, progress=show, **choices)
     for problem in training.problems:
         say(problem)
-    lines = [f"Wrote {printable(output)}: {training.strategy}, from {training.examples} recordings."]
+    lines = [
+        f"Wrote {printable(output)}: {training.strategy}, from {training.examples} recordings."
+    ]
     if training.before is not None:
         lines.append(f"Accuracy before: {training.before:.1%}")
     if training.after is None:
-        lines.append("The accuracy after is unknown: too few labels of this kind to cross-validate.")
+        lines.append(
+            "The accuracy after is unknown: too few labels of this kind to cross-validate."
+        )
     else:
         lines.append(f"Accuracy after:  {training.after:.1%} (cross-validated)")
         if not training.helped:

@@ -36,8 +36,13 @@ def evaluate(
     """
     chosen = _settings([strategies] if isinstance(strategies, str) else strategies, model)
     trainers = _trainers(chosen if cross_validate else [], options or {})
-    fixed = {each.strategy: Pipeline.of(each).strategy for each in chosen if each.strategy not in trainers}
-    needs = [need for each in (*fixed.values(), *trainers.values()) for need in each.needs]
+    fixed = {
+        each.strategy: Pipeline.of(each).strategy
+        for each in chosen
+        if each.strategy not in trainers
+    }
+    needs = [need for strategy in fixed.values() for need in strategy.needs]
+    needs += [need for trainer in trainers.values() for need in trainer.needs]
     label_set = read_labels(labels, column, estimates)
 
     answers = {each.strategy: Answers(each.strategy in trainers) for each in chosen}
@@ -65,10 +70,14 @@ def evaluate(
 def _settings(strategies: Sequence[str], model: ModelSource | None) -> list[Settings]:
     if len(strategies) < 2:
         return [resolve(strategies[0] if strategies else None, model, None)]
-    owner = resolve(None, model, None).strategy if model not in (None, registry.DEFAULT_MODEL) else None
+    owner = (
+        resolve(None, model, None).strategy if model not in (None, registry.DEFAULT_MODEL) else None
+    )
     if owner and owner not in strategies:
         raise UsageError(f"the model is for the strategy {owner}, which is not being evaluated")
-    return [resolve(name, model if name == owner else None, None) for name in dict.fromkeys(strategies)]
+    return [
+        resolve(name, model if name == owner else None, None) for name in dict.fromkeys(strategies)
+    ]
 
 
 def _trainers(chosen: list[Settings], options: Mapping[str, str]) -> dict[str, Trainer]:

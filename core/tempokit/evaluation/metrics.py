@@ -41,7 +41,11 @@ def mcnemar(first: Sequence[bool], second: Sequence[bool]) -> dict[str, Any]:
     only_first, only_second = pairs[True, False], pairs[False, True]
     trials = only_first + only_second
     tail = sum(math.comb(trials, wins) for wins in range(min(only_first, only_second) + 1))
-    return {"only_first": only_first, "only_second": only_second, "p": min(1.0, 2 * tail / 2**trials)}
+    return {
+        "only_first": only_first,
+        "only_second": only_second,
+        "p": min(1.0, 2 * tail / 2**trials),
+    }
 
 
 def confusion(pairs: Sequence[tuple[int, int]], names: Sequence[str]) -> dict[str, Any]:

@@ -43,7 +43,9 @@ def report_of(labels: Sequence[Label], answers: dict[str, Answers]) -> dict[str,
     return {
         "count": len(labels),
         "sweet_octave": metrics.sweet_octave(list(truths.values())) if truths else None,
-        "strategies": {name: _summary(each, classes[name], genres) for name, each in answers.items()},
+        "strategies": {
+            name: _summary(each, classes[name], genres) for name, each in answers.items()
+        },
         "mcnemar": [
             {"first": first, "second": second} | metrics.mcnemar(right[first], right[second])
             for first, second in combinations(answers if truths else (), 2)
@@ -57,7 +59,9 @@ def _summary(answers: Answers, classes: list[str], genres: list[str | None]) -> 
         "cross_validated": answers.cross_validated,
         "error_classes": metrics.class_counts(classes),
         "genres": {
-            genre: metrics.accuracies([c for c, g in zip(classes, genres, strict=True) if g == genre])
+            genre: metrics.accuracies(
+                [c for c, g in zip(classes, genres, strict=True) if g == genre]
+            )
             for genre in sorted(filter(None, set(genres)))
         },
         "speed_classes": (

@@ -1,5 +1,7 @@
 """A 64-band spectrogram, and the level-free view of it that the ``fusion`` network reads."""
 
+from functools import cache
+
 import numpy as np
 
 from tempokit.arrays import Array
@@ -16,7 +18,8 @@ KNEE_HZ = 250.0
 LOG_GAIN = 30.0
 # Chord changes show in the difference between the means of this many frames before and after.
 CHANGE_FRAMES = 8
-RISE_CHANNELS = 16
+# The columns of the network's input, each group from low to high frequencies.
+RISES, LEVELS, CHANGES = slice(0, 16), slice(16, 32), slice(32, 40)
 INPUT_CHANNELS = 44
 
 
@@ -39,9 +42,15 @@ def unpack(packed: Array) -> Array:
     return (packed.astype(np.uint32) << 16).view(np.float32)
 
 
+@cache
 def _reducer() -> Reducer:
-    bank = filterbank()
-    return lambda power: pack(power @ bank)
+    # Most of the filterbank is zeros; each group of bands needs only its own bins.
+    blocks = []
+    for group in np.split(filterbank(), 4, axis=1):
+        used = np.flatnonzero(group.any(axis=1))
+        bins = slice(used[0], used[-1] + 1)
+        blocks.append((bins, group[bins].copy()))
+    return lambda power: pack(np.hstack([power[:, bins] @ weights for bins, weights in blocks]))
 
 
 BANDS = FrameFeature("bands", FRAMING, _reducer)
@@ -52,7 +61,7 @@ def _pooling(groups: int) -> Array:
     return np.repeat(np.eye(groups, dtype=np.float32), width, axis=0) / width
 
 
-_SIXTEEN, _EIGHT, _FOUR = _pooling(RISE_CHANNELS), _pooling(8), _pooling(4)
+_SIXTEEN, _EIGHT, _FOUR = _pooling(16), _pooling(8), _pooling(4)
 
 
 def network_input(power: Array) -> Array:
@@ -80,3 +89,19 @@ def network_input(power: Array) -> Array:
         (rises - step) @ (4 * _FOUR),
     )
     return np.concatenate(groups, axis=1)
+
+
+def _plain_curves() -> Array:
+    def registers(group: slice) -> Array:
+        width = (group.stop - group.start) // 4
+        weights = np.zeros((4, INPUT_CHANNELS), np.float32)
+        weights[:, group] = np.repeat(np.eye(4), width, axis=1) / width
+        return weights
+
+    rises, levels, changes = map(registers, (RISES, LEVELS, CHANGES))
+    return np.vstack([rises, levels, changes, rises[0] - rises[2], levels[0] - levels[2]])
+
+
+# Turns the input into curves that need no learning: three kinds in four registers, and two that
+# swing between kick and snare.
+PLAIN_CURVES = _plain_curves()

@@ -4,7 +4,7 @@ import numpy as np
 
 from tempokit.arrays import Array
 from tempokit.features.spectra import SCHREIBER_FRAMING
-from tempokit.features.store import FrameFeature, Features, Stateless, derived
+from tempokit.features.store import Features, FrameFeature, Stateless, derived
 
 FLATNESS_BINS = SCHREIBER_FRAMING.bins(30, 3000)
 TEMPORAL_WINDOW = 100
@@ -36,9 +36,7 @@ class _TemporalFlatness:
         return flatness(windows, axis=1).mean(axis=1)
 
 
-SPECTRAL_FLATNESS = FrameFeature(
-    "spectral flatness", SCHREIBER_FRAMING, Stateless(_of_each_frame)
-)
+SPECTRAL_FLATNESS = FrameFeature("spectral flatness", SCHREIBER_FRAMING, Stateless(_of_each_frame))
 TEMPORAL_FLATNESS = FrameFeature("temporal flatness", SCHREIBER_FRAMING, _TemporalFlatness)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from tempokit.arrays import Array
 from tempokit.features.spectra import Framing
-from tempokit.features.store import FrameFeature, Features, derived
+from tempokit.features.store import Features, FrameFeature, derived
 
 # The report's 4096 samples at 44.1 kHz, with 7/8 overlap.
 FRAMING = Framing(1024, 128, "hann")

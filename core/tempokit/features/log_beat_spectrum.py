@@ -8,7 +8,7 @@ from tempokit.arrays import Array
 from tempokit.features.beat_spectrum import BPM_PER_BIN, beat_spectrum, magnitude_spectrum
 from tempokit.features.onsets import onset_strength
 from tempokit.features.spectra import SCHREIBER_FRAMING
-from tempokit.features.store import FrameFeature, Features, Stateless, derived
+from tempokit.features.store import Features, FrameFeature, Stateless, derived
 
 TEMPO_BANDS = 10
 EDGES_BPM = np.geomspace(40, 500, TEMPO_BANDS + 1)
@@ -35,5 +35,7 @@ def log_beat_spectrum(features: Features) -> Array:
 @derived
 def multiband_log_beat_spectrum(features: Features) -> Array:
     power = features[MULTIBAND_POWER]
-    signals = (onset_strength(power[:, SCHREIBER_FRAMING.bins(*hz)], features.rms) for hz in BANDS_HZ)
+    signals = (
+        onset_strength(power[:, SCHREIBER_FRAMING.bins(*hz)], features.rms) for hz in BANDS_HZ
+    )
     return np.concatenate([log_bands(magnitude_spectrum(signal)) for signal in signals])

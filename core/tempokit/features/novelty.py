@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tempokit.arrays import Array
 from tempokit.features.spectra import SCHREIBER_FRAMING
-from tempokit.features.store import FrameFeature, Features, derived
+from tempokit.features.store import Features, FrameFeature, derived
 
 KERNEL_LENGTH = 82
 KERNEL_TAPER = 4.0

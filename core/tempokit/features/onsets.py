@@ -6,7 +6,7 @@ import numpy as np
 
 from tempokit.arrays import Array
 from tempokit.features.spectra import SCHREIBER_FRAMING
-from tempokit.features.store import FrameFeature, Features, Stateless, derived
+from tempokit.features.store import Features, FrameFeature, Stateless, derived
 
 ONSET_BAND_HZ = (30.0, 720.0)
 LOG_GAIN = 1000.0

@@ -67,9 +67,10 @@ def samplers() -> tuple[Array, Array]:
 
 
 def templates(curves: Array) -> Array:
-    """``(hypotheses, 2 * curves * ratios)``: each curve's autocorrelation and spectrum."""
+    """``(2, curves, ratios, hypotheses)``: each curve's autocorrelation and spectrum."""
     correlation = autocorrelation(curves)
     by_lag, by_frequency = samplers()
     spectrum = np.sqrt(np.maximum(correlation @ by_frequency, 0) + SPECTRUM_FLOOR)
-    both = np.concatenate([2 * (correlation @ by_lag), spectrum])
-    return both[:, TEMPLATE_INDEX].reshape(-1, len(HYPOTHESES)).T
+    both = np.stack([2 * (correlation @ by_lag), spectrum])
+    shifted = [both[..., start : start + len(HYPOTHESES)] for start in TEMPLATE_INDEX[:, 0]]
+    return np.stack(shifted, axis=2)

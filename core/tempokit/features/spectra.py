@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from tempokit.arrays import Array
 from tempokit.audio.mono import SAMPLE_RATE
@@ -63,12 +62,12 @@ class Spectra:
         size, hop = self._framing.size, self._framing.hop
         if self._rest is None:
             self._rest = np.full(size // 2, samples[0], np.float32)
-        samples = np.concatenate([self._rest, samples])
+        samples = np.concatenate([self._rest, samples], dtype=np.float32)
         count = max(0, (len(samples) - size) // hop + 1)
         self._rest = samples[count * hop :]
         if not count:
             return np.zeros((0, size // 2 + 1), np.float32)
-        return self._framing.power(sliding_window_view(samples, size)[::hop])
+        return self._framing.power(np.ndarray((count, size), np.float32, samples, 0, (4 * hop, 4)))
 
     def flush(self) -> Array:
         if self._rest is None:

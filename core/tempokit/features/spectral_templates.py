@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tempokit.arrays import Array
 from tempokit.features.spectra import Framing
-from tempokit.features.store import FrameFeature, Features
+from tempokit.features.store import Features, FrameFeature
 
 FRAMING = Framing(512, 128, "hann")
 WINDOW = round(8 * FRAMING.frame_rate)
@@ -43,7 +43,7 @@ def window_times(features: Features) -> Array:
 
 
 def onset_spectra(features: Features) -> Iterator[Array]:
-    """Blocks of ``(windows, bins)`` amplitudes. Near either end, a window stays inside the audio."""
+    """Blocks of ``(windows, bins)`` amplitudes. At either end, a window stays inside the audio."""
     onsets = features[ONSET_ENERGY]
     windows = sliding_window_view(onsets, min(WINDOW, len(onsets)))
     starts = np.clip(np.arange(0, len(onsets), HOP) - WINDOW // 2, 0, len(windows) - 1)

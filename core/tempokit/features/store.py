@@ -18,6 +18,8 @@ Reducer = Callable[[Array], Array]
 SILENT_RMS = 3e-6
 # Samples for each round of FFTs: enough to hide Python's overhead, and few enough to stay in cache.
 STEP = 2**15
+# A sample of a block shows its DC offset well enough.
+MEAN_EVERY = 31
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ class Extractor:
         )
 
     def _step(self, mono: Array) -> None:
-        centred = mono - mono.mean()
+        centred = mono - mono[::MEAN_EVERY].mean()
         self._energy += float(centred @ centred)
         self._samples += len(mono)
         self._reduce({framing: spectra.feed(mono) for framing, spectra in self._spectra.items()})

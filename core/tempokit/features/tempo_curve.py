@@ -66,7 +66,7 @@ def follow_tempo(curve: Array, bpm: float) -> tuple[Series, bool]:
 
 
 def best_path(scores: Array, transitions: Array) -> Array:
-    """Viterbi over ``(times, states)`` scores, with ``transitions[to, from]`` added at each step."""
+    """Viterbi over ``(times, states)`` scores, with ``transitions[to, from]`` for each step."""
     states = np.arange(scores.shape[1])
     sources = np.zeros(scores.shape, np.int16)
     total = scores[0]

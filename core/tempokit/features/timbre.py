@@ -14,7 +14,7 @@ from tempokit.features.log_beat_spectrum import log_beat_spectrum
 from tempokit.features.novelty import NOVELTY, mean_novelty
 from tempokit.features.onsets import ONSET_POWER
 from tempokit.features.spectra import SCHREIBER_FRAMING
-from tempokit.features.store import FrameFeature, Features, Stateless, derived
+from tempokit.features.store import Features, FrameFeature, Stateless, derived
 
 DESCRIPTORS = 90
 CEPSTRA = 13
@@ -32,9 +32,7 @@ def _chroma(power: Array) -> Array:
     return power[:, _PITCHED] @ _PITCH_CLASSES
 
 
-CHROMA = FrameFeature(
-    "chroma", SCHREIBER_FRAMING, Stateless(_chroma)
-)
+CHROMA = FrameFeature("chroma", SCHREIBER_FRAMING, Stateless(_chroma))
 TIMBRE_NEEDS = (BANDS, CHROMA, NOVELTY, ONSET_POWER, SPECTRAL_FLATNESS, TEMPORAL_FLATNESS)
 
 

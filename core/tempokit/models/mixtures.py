@@ -19,7 +19,9 @@ class Mixtures:
 
     def log_likelihoods(self, vector: Array) -> Array:
         point = (vector - self._mean) @ self._map
-        spread = (point - self._centres) ** 2 / self._variances + np.log(2 * np.pi * self._variances)
+        spread = (point - self._centres) ** 2 / self._variances + np.log(
+            2 * np.pi * self._variances
+        )
         return np.logaddexp.reduce(self._log_weights - spread.sum(axis=2) / 2, axis=1)
 
     def scores(self, vector: Array) -> Array:

@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from tempokit.arrays import Array
-from tempokit.features.bands import INPUT_CHANNELS, RISE_CHANNELS
+from tempokit.errors import ModelError
+from tempokit.features.bands import INPUT_CHANNELS, PLAIN_CURVES
 from tempokit.features.periodicity import HYPOTHESES, RATIOS, templates
 from tempokit.models.file import Model
 
 DILATIONS = (1, 2, 4, 8, 16, 32, 64)
 CURVES = 6
-# Plain onset curves, from low to high bands, that join the learned ones.
-RAW_CURVES = 4
+CURVE_GAIN = 4
+TEMPLATE_SIZE = 2 * (CURVES + len(PLAIN_CURVES)) * len(RATIOS)
 _OCTAVES = np.log2(HYPOTHESES / 110)[:, np.newaxis]
 # How the network sees the hypothesis itself: its logarithm, and a bump every quarter octave.
 TEMPO_BASIS = np.hstack(
@@ -43,15 +44,19 @@ def softmax(logits: Array) -> Array:
 
 
 class Network:
+    """An ensemble: every array's first axis is the member. Their evidence is joined."""
+
     def __init__(self, model: Model) -> None:
-        width = model.array("front", 3, INPUT_CHANNELS, None).shape[2]
-        hidden, units = model.array("evidence", None, None).shape
+        members, _, _, width = model.array("front", None, 3, INPUT_CHANNELS, None).shape
+        _, hidden, units = model.array("evidence", members, None, None).shape
+        if not members * width * hidden * units:
+            raise ModelError("damaged: its network is empty")
         shapes = {
             "front": (3, INPUT_CHANNELS, width),
             "blocks": (len(DILATIONS), 3, width, width),
             "blocks_bias": (len(DILATIONS), width),
             "curves": (width, CURVES),
-            "template": (2 * (CURVES + RAW_CURVES) * len(RATIOS), hidden),
+            "template": (TEMPLATE_SIZE, hidden),
             "tempo": (TEMPO_BASIS.shape[1], hidden),
             "summary": (width, hidden),
             "evidence": (hidden, units),
@@ -62,35 +67,59 @@ class Network:
             "evidence_bias": (units,),
             "pulse_bias": (1,),
         }
-        self._weights = {
-            name: model.array(name, *shape).astype(np.float32) for name, shape in shapes.items()
+        arrays = {
+            name: model.array(name, members, *shape).astype(np.float32)
+            for name, shape in shapes.items()
         }
-        self.units = units
-        self.fingerprint = hash(tuple(array.tobytes() for array in self._weights.values()))
+        self._members = [{name: arrays[name][index] for name in arrays} for index in range(members)]
+        self.units = members * units
+        self.fingerprint = hash(tuple(array.tobytes() for array in arrays.values()))
 
     def read(self, inputs: Array) -> Reading:
-        weights = self._weights
-        state = _convolve(inputs, weights["front"], weights["front_bias"], 1)
-        for taps, bias, step in zip(
-            weights["blocks"], weights["blocks_bias"], DILATIONS, strict=True
-        ):
-            state += _convolve(state, taps, bias, step)
-        learned = sigmoid(state @ weights["curves"] + weights["curves_bias"]).T
-        raw = _RAW_POOLING @ inputs[:, :RISE_CHANNELS].T
-        hidden = templates(np.concatenate([4 * learned, raw])) @ weights["template"]
-        hidden += TEMPO_BASIS @ weights["tempo"]
-        hidden += state.mean(axis=0) @ weights["summary"] + weights["template_bias"]
-        np.maximum(hidden, 0, out=hidden)
+        members = self._members
+        heard = [_listen(weights, inputs) for weights in members]
+        # One call for all curves, because its cost lies mostly in reading the samplers.
+        found = templates(
+            np.vstack([CURVE_GAIN * curves for curves, _ in heard] + [PLAIN_CURVES @ inputs.T])
+        )
+        *learned, plain = np.split(found, CURVES * np.arange(1, len(members) + 1), axis=1)
+        verdicts = [
+            _judge(weights, own, plain, summary)
+            for weights, own, (_, summary) in zip(members, learned, heard, strict=True)
+        ]
+        evidence, pulse = zip(*verdicts, strict=True)
         return Reading(
-            beats=learned[0].copy(),
-            onsets=raw.mean(axis=0),
-            evidence=np.maximum(hidden @ weights["evidence"] + weights["evidence_bias"], 0),
-            pulse=sigmoid(hidden.max(axis=0) @ weights["pulse"] + weights["pulse_bias"]).item(),
+            beats=np.mean([curves[0] for curves, _ in heard], axis=0),
+            onsets=inputs @ PLAIN_CURVES[:4].mean(axis=0),
+            evidence=np.hstack(evidence),
+            pulse=float(np.mean(pulse)),
         )
 
 
-_RAW_POOLING = np.repeat(np.eye(RAW_CURVES, dtype=np.float32), RISE_CHANNELS // RAW_CURVES, axis=1)
-_RAW_POOLING *= RAW_CURVES / RISE_CHANNELS
+def _listen(weights: dict[str, Array], inputs: Array) -> tuple[Array, Array]:
+    """The learned curves, and a summary of the sound."""
+    state = _convolve(inputs, weights["front"], weights["front_bias"], 1)
+    for taps, bias, step in zip(weights["blocks"], weights["blocks_bias"], DILATIONS, strict=True):
+        state += _convolve(state, taps, bias, step)
+    curves = sigmoid(state @ weights["curves"] + weights["curves_bias"]).T
+    return curves, np.full(len(state), 1 / len(state), np.float32) @ state
+
+
+def _judge(
+    weights: dict[str, Array], learned: Array, plain: Array, summary: Array
+) -> tuple[Array, Array]:
+    """The evidence for each hypothesis, and the chance that there is a pulse at all."""
+    own, shared = (part.reshape(-1, len(HYPOTHESES)).T for part in (learned, plain))
+    hidden = (
+        own @ weights["template"][: own.shape[1]] + shared @ weights["template"][own.shape[1] :]
+    )
+    hidden += TEMPO_BASIS @ weights["tempo"]
+    hidden += summary @ weights["summary"] + weights["template_bias"]
+    np.maximum(hidden, 0, out=hidden)
+    return (
+        np.maximum(hidden @ weights["evidence"] + weights["evidence_bias"], 0),
+        sigmoid(hidden.max(axis=0) @ weights["pulse"] + weights["pulse_bias"]),
+    )
 
 
 def _convolve(frames: Array, taps: Array, bias: Array, step: int) -> Array:

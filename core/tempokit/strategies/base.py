@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from tempokit.features.beat_spectrum import dominant_pulse
 from tempokit.features.onsets import ONSET_POWER
-from tempokit.features.store import FrameFeature, Features
+from tempokit.features.store import Features, FrameFeature
 from tempokit.models.file import Model
 from tempokit.result import Candidate, Series, Speed
 from tempokit.settings import BpmRange

@@ -9,7 +9,7 @@ from tempokit.arrays import Array
 from tempokit.error_classes import ERROR_CLASSES, FACTORS
 from tempokit.features import flatness, log_beat_spectrum
 from tempokit.features.onsets import ONSET_POWER
-from tempokit.features.store import FrameFeature, Features
+from tempokit.features.store import Features, FrameFeature
 from tempokit.models.file import Model
 from tempokit.models.forest import RandomForest
 from tempokit.result import Candidate
@@ -25,7 +25,9 @@ class Part(NamedTuple):
 
 PARTS = {
     "LBS": Part(ONSET_POWER, log_beat_spectrum.log_beat_spectrum, 10),
-    "LBSM": Part(log_beat_spectrum.MULTIBAND_POWER, log_beat_spectrum.multiband_log_beat_spectrum, 50),
+    "LBSM": Part(
+        log_beat_spectrum.MULTIBAND_POWER, log_beat_spectrum.multiband_log_beat_spectrum, 50
+    ),
     "SF": Part(flatness.SPECTRAL_FLATNESS, flatness.spectral_flatness, 2),
     "TF": Part(flatness.TEMPORAL_FLATNESS, flatness.temporal_flatness, 2),
 }

@@ -86,4 +86,6 @@ class Fusion(Strategy):
         weights = np.array(pulse) * (np.array(loudness) >= GAP_POWER * max(loudness))
         # The same weights quieten the curves where there is no pulse.
         say = np.repeat(weights.astype(np.float32), [len(part) for part in beats])
-        return Hearing(np.concatenate(beats) * say, np.concatenate(onsets), np.array(evidence), weights)
+        return Hearing(
+            np.concatenate(beats) * say, np.concatenate(onsets), np.array(evidence), weights
+        )

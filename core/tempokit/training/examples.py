@@ -10,7 +10,7 @@ import numpy as np
 
 from tempokit.batch.mapping import map_files
 from tempokit.errors import LabelError, TempoError
-from tempokit.features.store import FrameFeature, Features
+from tempokit.features.store import Features, FrameFeature
 from tempokit.pipeline import is_audible, read_features
 from tempokit.training.labels import Label, LabelSet
 

@@ -33,7 +33,9 @@ def fit(examples: Sequence[Example], options: dict[str, str], start: Model | Non
             evidence.append(np.average(hearing.evidence, axis=0, weights=hearing.weights))
             targets.append(near(bpm))
     require(len(targets), FEWEST, "a tempo, a pulse")
-    score, prior = adapt(np.array(evidence), np.array(targets), start.arrays["score"], start.arrays["prior"])
+    score, prior = adapt(
+        np.array(evidence), np.array(targets), start.arrays["score"], start.arrays["prior"]
+    )
     return start.arrays | {"score": score, "prior": prior}, start.options
 
 
@@ -42,7 +44,11 @@ def adapt(evidence: Array, targets: Array, score: Array, prior: Array) -> tuple[
     logits = evidence @ score + prior
     basis = np.broadcast_to(TEMPO_BASIS, (len(evidence), *TEMPO_BASIS.shape))
     directions = np.concatenate(
-        [SHARPNESS_SPREAD * logits[..., np.newaxis], TEMPO_SPREAD * basis, EVIDENCE_SPREAD * evidence],
+        [
+            SHARPNESS_SPREAD * logits[..., np.newaxis],
+            TEMPO_SPREAD * basis,
+            EVIDENCE_SPREAD * evidence,
+        ],
         axis=2,
         dtype=np.float64,
     ).reshape(logits.size, -1)
@@ -51,7 +57,9 @@ def adapt(evidence: Array, targets: Array, score: Array, prior: Array) -> tuple[
         probabilities = softmax(logits + (directions @ change).reshape(logits.shape))
         right = (probabilities * targets).sum(axis=1, keepdims=True)
         slope = probabilities * (right - targets) / (right + floor)
-        return change @ change / 2 - np.log(right + floor).sum(), change + slope.ravel() @ directions
+        return change @ change / 2 - np.log(
+            right + floor
+        ).sum(), change + slope.ravel() @ directions
 
     # The floor would also silence right labels of a very different convention, so it comes second.
     change = np.zeros(directions.shape[1])

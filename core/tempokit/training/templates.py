@@ -35,7 +35,9 @@ def fit(examples: Sequence[Example], options: dict[str, str], start: Model | Non
     if supervised:
         shares = _genre_memberships([example.label.genre for example, _ in usable])
     else:
-        shares = fuzzy_k_means(np.column_stack([templates, TEMPO_WEIGHT * np.log2(tempos)]), clusters)
+        shares = fuzzy_k_means(
+            np.column_stack([templates, TEMPO_WEIGHT * np.log2(tempos)]), clusters
+        )
     shares = shares / shares.sum(axis=1, keepdims=True)
     arrays = {"templates": (shares @ templates).astype(np.float32), "tempos": shares @ tempos}
     return arrays, dict(options)

@@ -61,10 +61,12 @@ def train(
     """
     settings = resolve(strategy, model, None)
     trainer = Trainer(settings.strategy, settings.model, options or {})
-    start = Pipeline.of(settings).strategy
+    # Only the first build of a shipped model has none to start from.
+    start = Pipeline.of(settings).strategy if settings.model else None
     label_set = read_labels(labels, column, estimates)
     _check_output(Path(output), labels, label_set)
-    examples = list(read_examples(label_set, trainer.needs + start.needs, workers, progress))
+    needs = trainer.needs + (start.needs if start else ())
+    examples = list(read_examples(label_set, needs, workers, progress))
     origin = f"{len(examples)} recordings: {label_set.name}"
     try:
         fitted = trainer.fit(examples, origin + (f", estimates {estimates}" if estimates else ""))
@@ -72,8 +74,9 @@ def train(
         raise label_set.failure(error, labels) from None
     write_model(fitted, output)
 
-    own_scores = any(example.label.mood_scores for example in examples)
-    before = _accuracy(examples, ((index, start) for index in range(len(examples)) if not own_scores))
+    before = None
+    if start and not any(example.label.mood_scores for example in examples):
+        before = _accuracy(examples, ((index, start) for index in range(len(examples))))
     try:
         after = _accuracy(examples, trainer.out_of_fold(examples))
     except LabelError:  # enough to learn from, but not with a fold left out

@@ -1,0 +1,1 @@
+"""Training of the shipped ``fusion`` networks. Needs PyTorch, which no user does."""

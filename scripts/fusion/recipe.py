@@ -1,0 +1,56 @@
+"""How the shipped networks are made: each member learns synthetic music, and then the corpus."""
+
+from pathlib import Path
+
+import torch
+
+from fusion.examples import cached, real_examples, synthetic_examples, unlabelled_examples
+from fusion.fitting import fit
+from fusion.network import Network, arrays_of
+from tempokit.models.file import Model, write_model
+from tempokit.strategies.fusion import Fusion
+from tempokit.strategies.registry import SHIPPED
+
+MEMBERS = 2
+# name: the label column
+CONVENTIONS = {"default": "bpm", "tapped": "bpm_tapped"}
+FIRST_STEPS, FIRST_RATE = 5000, 4e-3
+FIRST_SHARES = {"loop": 1.2, "metronome": 0.15, "pulseless": 0.25, "accompaniment": 3}
+SECOND_STEPS, SECOND_RATE = 2000, 3e-3
+SECOND_SHARES = {"gtzan": 5.5, "charted": 2.5, "composed": 1.5}
+SECOND_SHARES |= {"loop": 1, "metronome": 0.2, "pulseless": 0.25, "accompaniment": 1}
+
+
+def member(number: int, held_out: int | None, corpus: Path, cache: Path) -> Network:
+    """The first stage has seen no labelled clip, so all folds share it."""
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+
+    def first_stage() -> Network:
+        torch.manual_seed(number)
+        examples = synthetic_examples(cache) + unlabelled_examples(corpus, cache)
+        return fit(Network(), examples, FIRST_SHARES, FIRST_STEPS, FIRST_RATE, number)
+
+    def second_stage() -> Network:
+        start = cached(cache / f"pretrained-{number}.pickle", first_stage)
+        # Synthetic music has no tapped labels, so that output starts as a copy of the other.
+        start.score.weight.data[1] = start.score.weight.data[0]
+        examples = [each for each in real_examples(corpus, cache) if each.fold != held_out]
+        examples += synthetic_examples(cache) + unlabelled_examples(corpus, cache)
+        return fit(start, examples, SECOND_SHARES, SECOND_STEPS, SECOND_RATE, MEMBERS + number)
+
+    return cached(cache / f"member-{number}-without-{held_out}.pickle", second_stage)
+
+
+def model(convention: str, held_out: int | None, corpus: Path, cache: Path) -> Model:
+    members = [member(number, held_out, corpus, cache) for number in range(MEMBERS)]
+    arrays = arrays_of(members, list(CONVENTIONS).index(convention))
+    origin = (
+        f"synthetic music, then tempo.csv and beats.csv; scores follow {CONVENTIONS[convention]}"
+    )
+    return Model(Fusion.name, Fusion.feature_version or 0, origin, arrays)
+
+
+def rebuild(corpus: Path, cache: Path) -> None:
+    for convention in CONVENTIONS:
+        write_model(model(convention, None, corpus, cache), SHIPPED / f"fusion.{convention}.npz")

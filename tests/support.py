@@ -1,0 +1,65 @@
+"""Helpers that tests of several parts share."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import music
+import tempokit
+from tempokit.pipeline import read_features
+
+ROOT = Path(__file__).parent.parent
+CORPUS = Path(os.environ.get("TEMPOKIT_CORPUS", ROOT.parent / "shared" / "corpus"))
+TEMPOKIT = (sys.executable, "-m", "tempokit")
+
+needs_corpus = pytest.mark.skipif(
+    not (CORPUS / "tempo.csv").exists(), reason="no corpus; set TEMPOKIT_CORPUS to its folder"
+)
+
+
+def require_host(present, name):
+    """Skips without the host, except in CI, which installs every host."""
+    if not present:
+        (pytest.fail if os.environ.get("TEMPOKIT_REQUIRE_HOSTS") else pytest.skip)(
+            f"{name} is not installed"
+        )
+
+
+def run(*command, status=0, **options):
+    done = subprocess.run(
+        list(map(str, command)),
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=300,
+        **options,
+    )
+    assert status in (None, done.returncode), done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def cli(*arguments, **options):
+    return run(*TEMPOKIT, *arguments, **options)
+
+
+def records(done):
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def estimate(samples, **options):
+    return tempokit.estimate(samples, sample_rate=music.RATE, **options)
+
+
+def features_of(samples, *wanted):
+    return read_features(samples, music.RATE, wanted)[0]
+
+
+def children_of(pid):
+    listed = run("ps", "-A", "-o", "pid=,ppid=,args=").stdout.splitlines()
+    rows = [line.split(None, 2) for line in listed]
+    return [int(row[0]) for row in rows if int(row[1]) == pid and not row[2].startswith("ps ")]

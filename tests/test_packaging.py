@@ -1,0 +1,78 @@
+"""The wheel, installed outside the checkout; and the examples."""
+
+import os
+import site
+import sys
+import sysconfig
+import venv
+import zipfile
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+from beets_library import BeetsLibrary
+from support import ROOT, require_host, run
+
+
+@pytest.mark.parametrize("has_compiler", [True, False])
+def test_the_wheel_works_outside_the_checkout(tmp_path, song, has_compiler):
+    environment = os.environ | ({} if has_compiler else {"CC": "no-such-cc"})
+    run(
+        sys.executable,
+        "-m",
+        "hatchling",
+        "build",
+        "-t",
+        "wheel",
+        "-d",
+        tmp_path,
+        cwd=ROOT,
+        env=environment,
+    )
+    [wheel] = tmp_path.glob("*.whl")
+    names = zipfile.ZipFile(wheel).namelist()
+    tops = {name.split("/")[0] for name in names if "dist-info" not in name}
+    assert tops == {"tempokit", "beets_tempo", "vamp_tempo", "essentia_tempo", "beetsplug"}
+    assert [name for name in names if name.startswith("beetsplug")] == ["beetsplug/tempo.py"]
+    assert wheel.name.endswith("none-any.whl") != has_compiler
+
+    # It borrows this environment's libraries, but not the .pth file that points to the checkout.
+    venv.create(tmp_path / "env", symlinks=True)
+    packages = Path(sysconfig.get_path("purelib", "venv", {"base": tmp_path / "env"}))
+    python, tempokit = tmp_path / "env/bin/python", tmp_path / "env/bin/tempokit"
+    run(
+        sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel
+    )
+    (packages / "libraries.pth").write_text("\n".join(site.getsitepackages()))
+    outside = {"cwd": tmp_path, "env": environment}
+    where = "import beetsplug.tempo as b, tempokit as t; print(b.__file__, t.__file__)"
+    assert run(python, "-c", where, **outside).stdout.count(str(packages)) == 2
+    assert "BPM" in run(tempokit, "estimate", song, **outside).stdout
+    library = BeetsLibrary(tmp_path)
+    library.track("a.mp3")
+    run(python, "-m", "beets", "import", "-A", library.inbox, cwd=tmp_path, env=library.environment)
+    assert library.bpms() == {"a.mp3": 124}
+    installed = run(
+        tempokit, "vamp", "install", "--dir", "vamp", status=int(not has_compiler), **outside
+    )
+    if has_compiler:
+        assert "works" in run(tempokit, "vamp", "check", "--dir", "vamp", **outside).stdout
+    else:
+        assert "needs a C compiler" in installed.stderr
+
+
+@pytest.mark.parametrize(
+    ("example", "host"), [("essentia_pipeline.py", "essentia"), ("vamp_collect.py", "vamp")]
+)
+def test_examples(tmp_path, example, host):
+    require_host(find_spec(host), host)
+    run(sys.executable, ROOT / "examples/make_example.py", tmp_path / "example.wav")
+    run(sys.executable, "-m", "tempokit", "vamp", "install", "--dir", tmp_path)
+    environment = os.environ | {"VAMP_PATH": str(tmp_path)}
+    assert (
+        "126.0"
+        in run(
+            sys.executable, ROOT / "examples" / example, tmp_path / "example.wav", env=environment
+        ).stdout
+    )
