@@ -59,7 +59,8 @@ class BeetsLibrary:
         path = music.write(self.inbox / name, music.loop(124, 10) if samples is None else samples)
         file = MediaFile(path)
         number = len(list(self.inbox.iterdir()))
-        file.update({"title": name, "artist": "Band", "album": "Record", "track": number} | tags)
+        file.update({"title": name, "artist": "Band", "albumartist": "Band", "album": "Record"})
+        file.update({"track": number} | tags)
         file.save()
         return path
 

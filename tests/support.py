@@ -35,7 +35,7 @@ def run(*command, status=0, **options):
         capture_output=True,
         text=True,
         errors="replace",
-        timeout=300,
+        timeout=120,
         **options,
     )
     assert status in (None, done.returncode), done.stdout + done.stderr

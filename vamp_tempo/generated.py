@@ -13,11 +13,13 @@ def category_file() -> str:
 
 
 def rdf_file() -> str:
+    """Sonic Visualiser fails every transform unless the prefix ``doap`` is declared."""
     outputs = "".join(f"    vamp:output :output_{each.identifier} ;\n" for each in plugin.OUTPUTS)
     text = f"""@prefix vamp: <http://purl.org/ontology/vamp/> .
 @prefix dc: <http://purl.org/dc/elements/1.1/> .
 @prefix foaf: <http://xmlns.com/foaf/0.1/> .
-@prefix : <urn:{plugin.LIBRARY}:vamp#> .
+@prefix doap: <http://usefulinc.com/ns/doap#> .
+@prefix : <#> .
 
 :library a vamp:PluginLibrary ;
     vamp:identifier "{plugin.LIBRARY}" ;

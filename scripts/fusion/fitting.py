@@ -17,7 +17,6 @@ BATCH_SIZE = 8
 CROP_SECONDS = (5, 10, 12, 12, 14, 14, 16, 20)
 WEIGHT_DECAY = 0.05
 BEAT_WEIGHT = 6.0
-TAPPED_WEIGHT = 0.5
 PULSE_WEIGHT = 0.5
 
 
@@ -69,7 +68,7 @@ def _loss(network: Network, batch: Batch) -> Tensor:
     default, tapped = -(tempos * scores.log_softmax(2)).sum(2).mean(0)
     return (
         default
-        + TAPPED_WEIGHT * tapped
+        + tapped
         + BEAT_WEIGHT * beat_loss
         + PULSE_WEIGHT * binary_loss(pulse_logits, has_pulse)
     )

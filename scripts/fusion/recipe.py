@@ -16,9 +16,9 @@ MEMBERS = 2
 CONVENTIONS = {"default": "bpm", "tapped": "bpm_tapped"}
 FIRST_STEPS, FIRST_RATE = 5000, 4e-3
 FIRST_SHARES = {"loop": 1.2, "metronome": 0.15, "pulseless": 0.25, "accompaniment": 3}
-SECOND_STEPS, SECOND_RATE = 2000, 3e-3
+SECOND_STEPS, SECOND_RATE = 2000, 3.5e-3
 SECOND_SHARES = {"gtzan": 5.5, "charted": 2.5, "composed": 1.5}
-SECOND_SHARES |= {"loop": 1, "metronome": 0.2, "pulseless": 0.25, "accompaniment": 1}
+SECOND_SHARES |= {"loop": 1, "metronome": 0.2, "pulseless": 0.25, "accompaniment": 1.5}
 
 
 def member(number: int, held_out: int | None, corpus: Path, cache: Path) -> Network:

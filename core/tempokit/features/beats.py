@@ -9,14 +9,14 @@ from tempokit.result import Series
 
 # The cost of an interval is this times its squared log ratio to the period.
 TIGHTNESS = 40.0
-# Beats at either end that are this much weaker than the typical one lie outside the music.
-FADED = 0.15
+# Beats at either end that are this much weaker than the strong ones lie outside the music.
+FADED = 0.1
 
 
 def track_beats(curve: Array, tempo: Series) -> Array:
     periods = 60 * FRAME_RATE / np.interp(np.arange(len(curve)) / FRAME_RATE, *tempo)
     frames = _best_chain(curve, periods)
-    heard = np.flatnonzero(curve[frames] >= FADED * np.median(curve[frames]))
+    heard = np.flatnonzero(curve[frames] >= FADED * np.quantile(curve[frames], 0.9))
     frames = frames[heard[0] : heard[-1] + 1]
     padded = np.pad(curve, 1, "reflect")
     offsets = peak_offset(padded[frames], padded[frames + 1], padded[frames + 2])

@@ -7,7 +7,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tempokit.arrays import Array
-from tempokit.features.spectral_templates import ONSET_ENERGY, onset_spectra, window_times
+from tempokit.features.spectral_templates import (
+    ONSET_ENERGY,
+    onset_spectra,
+    sample_at,
+    window_times,
+)
 from tempokit.features.store import Features
 from tempokit.features.tempo_curve import STEADY_SHARE, STEADY_WITHIN
 from tempokit.models.file import Model
@@ -27,6 +32,9 @@ KEEP_TEMPLATE = 0.83
 LEAST_SCORE = 1e-3
 LEVELS = np.array([1, 2, 1 / 2, 3, 1 / 3, 3 / 2, 2 / 3, 4, 1 / 4])
 LEVEL_TOLERANCE = 0.04
+# Up to 3% either way, the smallest first, so that it wins a tie.
+NUDGES = 1 + np.array(sorted(range(-15, 16), key=abs)) / 500
+HARMONICS = np.array([1, 2, 3, 4, 6, 8])
 
 
 def decode(log_scores: Iterable[Array]) -> tuple[Array, Array]:
@@ -74,34 +82,39 @@ class PathDecoder(Strategy):
     def decide(
         self, features: Features, given: float | None, bpm_range: BpmRange | None
     ) -> Decision | None:
-        prior = np.where(_allowed(given, bpm_range), self._log_prior, -np.inf)
+        prior = np.where(_allowed(given), self._log_prior, -np.inf)
         _, indices = decode(
             frame
             for spectra in onset_spectra(features)
             for frame in np.log(np.maximum(self.scores(spectra), LEAST_SCORE)) + prior
         )
-        path = TEMPOS[indices]
+        path = _sharpened(features, TEMPOS[indices])
         held = np.abs(path / np.quantile(path, 0.5, method="lower") - 1) <= STEADY_WITHIN
-        bpm = path[held].mean()
+        bpm = decoded = np.median(path[held])
         if given is not None:
             bpm = given * LEVELS[np.abs(np.log(given * LEVELS / bpm)).argmin()]
+        candidates = fold_candidates([Candidate(bpm, held.mean())], bpm_range)
+        octaves = round(np.log2(candidates[0].bpm / decoded))
         return Decision(
-            fold_candidates([Candidate(bpm, held.mean())], bpm_range),
+            candidates,
             steady=bool(held.mean() >= STEADY_SHARE),
-            tempo_curve=Series(window_times(features), path),
+            tempo_curve=Series(window_times(features), path * 2.0**octaves),
         )
 
 
-def _allowed(given: float | None, bpm_range: BpmRange | None) -> Array:
-    """The tempos inside the range and near a level of the given tempo, as far as there are any."""
-    allowed = np.ones(len(TEMPOS), bool)
-    wishes = []
-    if given is not None:
-        distances = np.abs(TEMPOS / (given * LEVELS[:, np.newaxis]) - 1)
-        wishes.append((distances <= LEVEL_TOLERANCE).any(axis=0))
-    if bpm_range:
-        wishes.append(np.clip(TEMPOS, *bpm_range) == TEMPOS)
-    for wish in wishes:
-        if (allowed & wish).any():
-            allowed &= wish
-    return allowed
+def _allowed(given: float | None) -> Array:
+    """The tempos near a level of the given one."""
+    if given is None:
+        return np.ones(len(TEMPOS), bool)
+    return (np.abs(TEMPOS / (given * LEVELS[:, np.newaxis]) - 1) <= LEVEL_TOLERANCE).any(axis=0)
+
+
+def _sharpened(features: Features, path: Array) -> Array:
+    """Each window's tempo, moved to the nearby peak of its harmonics. The path alone lags."""
+    rows = (spectrum for spectra in onset_spectra(features) for spectrum in spectra[:, np.newaxis])
+    return np.array(
+        [
+            bpm * NUDGES[sample_at(spectrum, bpm * NUDGES, HARMONICS).sum(axis=2).argmax()]
+            for bpm, spectrum in zip(path, rows, strict=True)
+        ]
+    )

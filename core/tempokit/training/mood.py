@@ -1,5 +1,6 @@
 """Learn the four speed classes from mood scores (Chen et al. 2009, section 3.4)."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -33,7 +34,9 @@ def fit(examples: Sequence[Example], options: dict[str, str], start: Model | Non
 def discriminants(scores: Array, classes: Array) -> Array:
     """``(words, classes - 1)``: the LDA directions, scaled to unit spread within a class."""
     try:
-        lda = LinearDiscriminantAnalysis("eigen", SHRINKAGE).fit(scores, classes)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Only one sample")  # a class may have just one
+            lda = LinearDiscriminantAnalysis("eigen", SHRINKAGE).fit(scores, classes)
     except np.linalg.LinAlgError:
         raise LabelError("the mood scores do not vary within the speed classes") from None
     return lda.scalings_[:, : len(lda.classes_) - 1]

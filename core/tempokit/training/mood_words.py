@@ -60,7 +60,9 @@ def fit_mixtures(vectors: Array, moods: Sequence[Sequence[str]]) -> Fitted:
     if len(words) < 2:
         raise LabelError(f"fewer than two mood words have {FEWEST_PER_WORD} examples each")
     mean, spread = vectors.mean(axis=0), vectors.std(axis=0) + 1e-9
-    pca = PCA(min(DIMENSIONS, len(vectors) // 2), svd_solver="full").fit((vectors - mean) / spread)
+    pca = PCA(min(DIMENSIONS, len(vectors) // 2, vectors.shape[1]), svd_solver="full").fit(
+        (vectors - mean) / spread
+    )
     linear_map = pca.components_.T / np.sqrt(pca.explained_variance_ + 1e-9) / spread[:, np.newaxis]
     points = (vectors - mean) @ linear_map
     mixtures = [

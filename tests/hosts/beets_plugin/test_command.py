@@ -39,8 +39,11 @@ def test_a_fractional_tempo_survives_write_and_update(library):
     paths = in_each_format(library, "a", music.loop(127.52, 30))
     library.add_in_place()
     library.beet("tempo")
-    stored, contents = library.items(), [path.read_bytes() for path in paths]
-    assert library.beet("write").stdout == ""
+    stored = library.items()
+    assert "bpm" not in library.beet("write", "--pretend").stdout
+    library.beet("write")
+    contents = [path.read_bytes() for path in paths]
+    library.beet("write")
     for path in paths:
         path.touch()
     assert "bpm" not in library.beet("update", "-M").stdout

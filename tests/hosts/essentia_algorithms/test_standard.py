@@ -82,7 +82,8 @@ def test_tracks_are_independent_and_silence_is_zero(signal):
         estimator(signal * np.nan)
 
 
-def test_corrector(essentia, signal):
-    slow = essentia.standard.PercivalBpmEstimator(maxBPM=100)(signal)
-    assert slow == approx(62, abs=1)
+def test_corrector(essentia):
+    signal = music.loop(172, 15, music.BREAK, rate=44100)
+    slow = essentia.standard.PercivalBpmEstimator()(signal)
+    assert slow == approx(86, abs=1)
     assert TempoCorrector()(signal, slow) == approx(2 * slow)

@@ -57,7 +57,8 @@ def test_a_reused_network_with_native_algorithms_on_both_sides(essentia, ours, t
 
 
 @pytest.mark.parametrize("native", [True, False])
-def test_corrector_after_another_estimator(essentia, ours, signal, native):
+def test_corrector_after_another_estimator(essentia, ours, native):
+    signal = music.loop(172, 15, music.BREAK, rate=44100)
     first = (essentia.streaming.PercivalBpmEstimator if native else ours.TempoEstimator)(maxBPM=100)
     source, corrector, pool = (
         essentia.streaming.VectorInput(signal),
@@ -70,7 +71,7 @@ def test_corrector_after_another_estimator(essentia, ours, signal, native):
     first.bpm >> (pool, "before")
     corrector.bpm >> (pool, "after")
     essentia.run(source)
-    assert (pool["before"], pool["after"]) == (approx(62, abs=1), approx(124, abs=2))
+    assert (pool["before"], pool["after"]) == (approx(86, abs=1), approx(172, abs=2))
 
 
 def test_other_networks_are_left_alone(essentia, ours, signal):

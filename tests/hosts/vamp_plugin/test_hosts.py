@@ -72,7 +72,7 @@ def test_simple_host(simple_host, song):
     assert float(re.search(r": (\S+)", simple_host(f"{KEY}:tempo", song).stdout)[1]) == approx(
         124, abs=0.05
     )
-    assert "Time:Tempo:" in simple_host("--list-by-category").stdout
+    assert "Time|Tempo|tempokit:tempo" in simple_host("--list-by-category").stdout
 
 
 def test_scanning_starts_no_python_and_a_missing_one_says_what_to_do(
