@@ -14,7 +14,7 @@ ModelSource = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class Settings:
-    """``model`` is an absolute path, or None for a strategy that has no model."""
+    """From ``resolve``, ``model`` is an absolute path, or None for a strategy without one."""
 
     strategy: str
     model: str | None

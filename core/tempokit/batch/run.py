@@ -4,7 +4,7 @@ import os
 from collections.abc import Generator, Iterable
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from tempokit.batch.mapping import map_files
 from tempokit.errors import TempoError, UsageError
 from tempokit.result import Estimate
 from tempokit.settings import BpmRange, ModelSource, Settings, resolve
+from tempokit.strategies.registry import all_shipped_models
 
 FilePath = str | bytes | os.PathLike[str]
 
@@ -58,8 +59,12 @@ def estimate_many(
     """
     if isinstance(files, str | bytes | os.PathLike):
         raise UsageError("estimate_many takes a list of files; for one file, call estimate")
+    settings = resolve(strategy, model, bpm_range)
+    if model is None or model in all_shipped_models():
+        # By name, because another machine may have tempokit installed elsewhere.
+        settings = replace(settings, model=None if model is None else str(model))
     results = map_files(
-        partial(_analyse, resolve(strategy, model, bpm_range), quick),
+        partial(_analyse, settings, quick),
         (file if isinstance(file, Job) else Job(file) for file in files),
         lambda job: os.fsdecode(job.path),
         workers=workers,

@@ -1,6 +1,5 @@
 """The picture that ``tempokit plot`` draws."""
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
@@ -31,7 +30,6 @@ def draw(result: Estimate, name: str) -> Figure:
     figure.suptitle(f"{name}: {verdict}", parse_math=False)
     _draw_onsets(axes["onsets"], timeline, result.duration)
     _draw_tempogram(axes["tempogram"], timeline)
-    axes["candidates"].sharey(axes["tempogram"])
     _draw_candidates(axes["candidates"], result)
     return figure
 
@@ -60,8 +58,7 @@ def _draw_tempogram(axes: Axes, timeline: Timeline) -> None:
 
 def _draw_candidates(axes: Axes, result: Estimate) -> None:
     for rank, (bpm, probability) in enumerate(result.candidates):
-        axes.barh(bpm, probability, height=bpm * 0.035, color=PLAIN if rank else ACCENT)
-        axes.text(0.02, bpm * 1.03, f"{bpm:.1f}: {probability:.0%}", size=9, clip_on=True)
-    axes.set(xlim=(0, 1), xticks=np.linspace(0, 1, 3), xlabel="probability")
-    axes.tick_params(labelleft=False)
+        axes.barh(rank, probability, height=0.3, color=PLAIN if rank else ACCENT)
+        axes.text(0.02, rank - 0.22, f"{bpm:.2f} BPM: {probability:.0%}", size=9)
+    axes.set(xlim=(0, 1), ylim=(4.5, -0.7), xticks=(0, 0.5, 1), yticks=[], xlabel="probability")
     axes.set_title("Candidates", loc="left", size=10)

@@ -5,8 +5,8 @@ import numpy as np
 from tempokit.arrays import Array
 from tempokit.features.bands import FRAME_RATE
 
-SEARCH = 0.025
-HARMONICS = np.array([1, 2, 3, 4, 6, 8])
+SEARCH = 0.015
+HARMONICS = np.arange(1, 9)
 # Longer curves are cut into parts of about five and a half minutes, whose spectra add up.
 PART_FRAMES = 2**14
 ZERO_PADDING = 4

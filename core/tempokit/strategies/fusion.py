@@ -68,7 +68,7 @@ class Fusion(Strategy):
             return None
         probabilities = self.probabilities(hearing)
         if given is None:
-            sharpen = ExactTempo(hearing.beats + hearing.onsets).near
+            sharpen = ExactTempo(hearing.onsets).near
             candidates = free_candidates(probabilities, sharpen, bpm_range)
         else:
             candidates = related_candidates(probabilities, given, bpm_range)
