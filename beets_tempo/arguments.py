@@ -11,7 +11,7 @@ DEFAULTS: dict[str, object] = {
     "range": None,
     "genre_ranges": {},
     "min_confidence": 0.0,
-    "fix_confidence": 0.7,
+    "fix_confidence": 0.67,
     "quick": False,
     "workers": None,
 }

@@ -6,27 +6,24 @@ from fractions import Fraction
 from beets import ui
 from beets.library import Item
 
-import tempokit
 from beets_tempo import changes, fields
 from beets_tempo.tagger import Tagger
-
-LEVELS = tuple(map(Fraction, ("1", "2", "1/2", "3", "1/3", "3/2", "2/3", "4", "1/4", "4/3", "3/4")))
-TOLERANCE = 0.04
+from beets_tempo.verdicts import Verdict, judge
 
 
 def check(tagger: Tagger, items: Sequence[Item]) -> None:
-    for item, estimate, level in _disagreements(tagger, items):
-        fixable = _fixable(tagger, estimate, level)
+    for item, verdict in _disagreements(tagger, items):
+        fixable = _fixable(tagger, verdict)
         tagger.tally["for --fix to mend" if fixable else "in doubt"] += 1
-        ui.print_(f"{item}: {_comparison(item, estimate, level)}")
+        ui.print_(f"{item}: {_comparison(item, verdict)}")
 
 
 def fix(tagger: Tagger, items: Sequence[Item]) -> None:
-    for item, estimate, level in _disagreements(tagger, items):
-        if _fixable(tagger, estimate, level):
-            tagger.store(item, changes.computed(item, estimate), "mended")
+    for item, verdict in _disagreements(tagger, items):
+        if _fixable(tagger, verdict):
+            tagger.store(item, changes.computed(item, verdict.estimate), "mended")
         else:
-            tagger.note(item, "left in doubt", _comparison(item, estimate, level))
+            tagger.note(item, "left in doubt", _comparison(item, verdict))
 
 
 def undo(tagger: Tagger, items: Sequence[Item]) -> None:
@@ -49,24 +46,18 @@ def scale(tagger: Tagger, items: Sequence[Item], factor: Fraction) -> None:
             tagger.store(item, changes.scaled(item, factor), "scaled")
 
 
-def _fixable(tagger: Tagger, estimate: tempokit.Estimate, level: Fraction | None) -> bool:
+def _fixable(tagger: Tagger, verdict: Verdict) -> bool:
     least = max(tagger.settings.fix_confidence, tagger.settings.min_confidence)
-    return level is not None and estimate.confidence >= least
+    return verdict.level is not None and verdict.estimate.confidence >= least
 
 
-def _comparison(item: Item, estimate: tempokit.Estimate, level: Fraction | None) -> str:
-    assert estimate.bpm is not None
-    factor = level or f"{estimate.bpm / item.bpm:.2f}"
-    return (
-        f"stored {item.bpm}, found {estimate.bpm:.2f}, factor {factor}, "
-        f"confidence {estimate.confidence:.2f}"
-    )
+def _comparison(item: Item, verdict: Verdict) -> str:
+    bpm, confidence = verdict.estimate.bpm or 0, verdict.estimate.confidence
+    factor = verdict.level or f"{bpm / item.bpm:.2f}"
+    return f"stored {item.bpm}, found {bpm:.2f}, factor {factor}, confidence {confidence:.2f}"
 
 
-def _disagreements(
-    tagger: Tagger, items: Sequence[Item]
-) -> Iterator[tuple[Item, tempokit.Estimate, Fraction | None]]:
-    """With the factor from the stored tempo to ours, or None if the two are unrelated."""
+def _disagreements(tagger: Tagger, items: Sequence[Item]) -> Iterator[tuple[Item, Verdict]]:
     open_to_doubt = []
     for item in items:
         if not fields.has_tempo(item):
@@ -76,10 +67,8 @@ def _disagreements(
         else:
             open_to_doubt.append(item)
     for item, estimate in tagger.analyse(open_to_doubt):
-        assert estimate.bpm is not None
-        ratio = estimate.bpm / item.bpm
-        level = next((level for level in LEVELS if abs(ratio / level - 1) <= TOLERANCE), None)
-        if level == 1:
+        verdict = judge(item.bpm, estimate)
+        if verdict.level == 1:
             tagger.note(item, "right")
         else:
-            yield item, estimate, level
+            yield item, verdict

@@ -10,6 +10,9 @@ HARMONICS = np.arange(1, 9)
 # Longer curves are cut into parts of about five and a half minutes, whose spectra add up.
 PART_FRAMES = 2**14
 ZERO_PADDING = 4
+# A steady pulse stands this far above the tempos around it; a lower peak is chance.
+PROMINENCE = 2.5
+SURROUNDINGS = np.linspace(0.85, 1.15, 99)
 
 
 class ExactTempo:
@@ -22,10 +25,14 @@ class ExactTempo:
             self._spectrum += np.abs(np.fft.rfft(part - part.mean(), length, norm="ortho"))
 
     def near(self, bpm: float) -> float:
-        """The strongest tempo within ``SEARCH`` of ``bpm``."""
+        """The strongest tempo within ``SEARCH`` of ``bpm``; if the tempo drifts, ``bpm`` itself."""
         step = 1 / (self._bins_per_bpm * HARMONICS[-1])
         tempos = np.arange(bpm * (1 - SEARCH), bpm * (1 + SEARCH), step)
-        bins = np.arange(len(self._spectrum))
+        strength = self._strength(tempos)
+        stands_out = strength.max() > PROMINENCE * np.median(self._strength(bpm * SURROUNDINGS))
+        return float(tempos[strength.argmax()] if stands_out else bpm)
+
+    def _strength(self, tempos: Array) -> Array:
         positions = np.outer(HARMONICS, tempos) * self._bins_per_bpm
-        strength = np.interp(positions, bins, self._spectrum, right=0).sum(axis=0)
-        return float(tempos[strength.argmax()])
+        bins = np.arange(len(self._spectrum))
+        return np.interp(positions, bins, self._spectrum, right=0).sum(axis=0)

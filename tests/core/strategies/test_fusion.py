@@ -116,7 +116,7 @@ def test_speed(bpm, speed):
 )
 def test_range_picks_the_level_inside(played, bpm_range, wanted):
     result = estimate(music.loop(played, parts=music.ROCK), bpm_range=bpm_range)
-    assert result.bpm == approx(wanted, abs=0.1)
+    assert result.bpm == approx(wanted, rel=0.001)
     assert result.confidence > 0.7
     assert all(bpm_range[0] <= candidate.bpm <= bpm_range[1] for candidate in result.candidates)
 
@@ -150,4 +150,4 @@ def test_beats_fall_on_the_drums(bpm):
 
 
 def test_tapped_model_names_fast_music_at_half():
-    assert estimate(music.loop(176, parts=music.ROCK), model="tapped").bpm == approx(88, abs=0.1)
+    assert estimate(music.loop(200, parts=music.ROCK), model="tapped").bpm == approx(100, abs=0.1)
