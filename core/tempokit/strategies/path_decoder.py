@@ -106,7 +106,8 @@ def _allowed(given: float | None) -> Array:
     """The tempos near a level of the given one."""
     if given is None:
         return np.ones(len(TEMPOS), bool)
-    return (np.abs(TEMPOS / (given * LEVELS[:, np.newaxis]) - 1) <= LEVEL_TOLERANCE).any(axis=0)
+    distances: Array = np.abs(TEMPOS / (given * LEVELS[:, np.newaxis]) - 1).min(axis=0)
+    return distances <= LEVEL_TOLERANCE
 
 
 def _sharpened(features: Features, path: Array) -> Array:
