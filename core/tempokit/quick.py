@@ -16,10 +16,11 @@ MIN_SECONDS = 6 * STRETCH_SECONDS
 SAME_TEMPO = 0.03
 # The share of the stretches read so far that must name the winning tempo.
 AGREEMENT = 0.75
+OCTAVES = (1, 2, 0.5)
 
 
 def estimate_quickly(pipeline: Pipeline, path: str, given: float | None) -> Estimate:
-    """Falls back to the whole recording if the stretches never agree."""
+    """Falls back to the whole recording if the stretches never agree on a pulse."""
     with AudioFile(path) as file:
         duration = file.declared_duration or 0.0
         votes: list[Estimate] = []
@@ -27,17 +28,20 @@ def estimate_quickly(pipeline: Pipeline, path: str, given: float | None) -> Esti
             for centre in centres:
                 blocks = file.stretch(centre * duration - STRETCH_SECONDS / 2, STRETCH_SECONDS)
                 votes.append(pipeline.conclude(extract(blocks, pipeline.needs), given))
-            if agreed := _agreed(votes):
+            # Reading on would not settle a close call between the octaves of one pulse.
+            if agreed := _agreed(votes, OCTAVES if centres == ROUNDS[-1] else (1,)):
                 return replace(agreed, duration=duration)
     return pipeline.run(path, given=given)
 
 
-def _agreed(votes: list[Estimate]) -> Estimate | None:
+def _agreed(votes: list[Estimate], levels: tuple[float, ...]) -> Estimate | None:
     candidates = _pooled(votes)
     if not candidates:
         return None
     best = candidates[0]
-    backers = [vote for vote in votes if vote.bpm and _same(vote.bpm, best.bpm)]
+    backers = [
+        vote for vote in votes if any(_same(vote.bpm or 0, best.bpm * level) for level in levels)
+    ]
     if len(backers) < AGREEMENT * len(votes):
         return None
     nearest = min(backers, key=lambda vote: abs(vote.candidates[0].bpm - best.bpm))

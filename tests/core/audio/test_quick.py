@@ -35,6 +35,13 @@ def test_disagreement_reads_more(tmp_path, reads):
     assert len(reads) == 5
 
 
+def test_a_close_call_between_octaves_does_not_read_all(tmp_path, reads):
+    samples = np.concatenate([music.clicks(70, 88), music.clicks(140, 112)])
+    result = tempokit.estimate(music.write(tmp_path / "a.wav", samples), quick=True)
+    assert (result.bpm, result.confidence) == (approx(140, abs=0.1), approx(0.6, abs=0.1))
+    assert len(reads) == 5
+
+
 def test_without_agreement_or_in_a_short_file_all_is_read(tmp_path, reads, song):
     path = music.write(tmp_path / "a.wav", np.concatenate([music.loop(128, 15), music.drone(90)]))
     assert tempokit.estimate(path, quick=True).bpm == approx(128, abs=0.1)
