@@ -5,7 +5,7 @@ import stat
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import av
 
@@ -19,6 +19,10 @@ from tempokit.errors import AudioError, TempoError, reason
 CONTAINERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dsf,dts,eac3,flac,flv,iff,matroska,mov,mp3,mpc,mpc8,"
     "mpeg,mpegts,ogg,rm,shn,tak,truehd,tta,w64,wav,wv"
+)
+# PyAV 18 fails on tags in a legacy encoding unless told not to; later ones lack the option.
+LENIENT_TAGS: dict[str, Any] = (
+    {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
 )
 PLAYLIST_SUFFIXES = {".m3u", ".m3u8", ".pls", ".cue", ".xspf", ".ffconcat", ".mpd"}
 # Declared lengths are approximate; a shortfall beyond both of these means lost audio.
@@ -145,7 +149,7 @@ def _open(path: str) -> av.container.InputContainer:
                 # Seeks in mp3 by its table of contents, not by reading all that comes before.
                 "fflags": "+fastseek",
             },
-            metadata_errors="ignore",
+            **LENIENT_TAGS,
         )
     except PermissionError as error:
         raise AudioError(reason(error), path) from None
