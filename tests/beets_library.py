@@ -37,6 +37,7 @@ class BeetsLibrary:
         self.folder, self.inbox = folder, folder / "inbox"
         self.environment = os.environ | {"BEETSDIR": str(folder)}
         (folder / "offline.py").write_text(OFFLINE_SOURCE)
+        (folder / "music").mkdir()
         self.configure()
 
     def configure(self, importing=None, **tempo):

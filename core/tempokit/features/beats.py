@@ -20,7 +20,10 @@ def track_beats(curve: Array, tempo: Series) -> Array:
     frames = frames[heard[0] : heard[-1] + 1]
     padded = np.pad(curve, 1, "reflect")
     offsets = peak_offset(padded[frames], padded[frames + 1], padded[frames + 2])
-    return (frames + offsets) / FRAME_RATE
+    times = (frames + offsets) / FRAME_RATE
+    # Halfway towards its neighbours' midpoint, so that a beat without a clear peak cannot jitter.
+    times[1:-1] = (times[:-2] + 2 * times[1:-1] + times[2:]) / 4
+    return times
 
 
 def _best_chain(curve: Array, periods: Array) -> Array:

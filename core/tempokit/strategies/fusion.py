@@ -16,8 +16,9 @@ from tempokit.settings import BpmRange
 from tempokit.strategies.base import Decision, Strategy
 from tempokit.strategies.hypotheses import free_candidates, related_candidates
 
-# Recordings are heard in equal segments of at most this length, each brought to the same level.
-SEGMENT_SECONDS = 31.0
+# Recordings are heard in segments, each brought to the same level; the last takes the remainder.
+# They are cut on a fixed grid, so that a host's padding at the end moves none of them.
+SEGMENT_FRAMES = round(28 * FRAME_RATE)
 # A level cannot be told from less than about two bars.
 MIN_SECONDS = 3.5
 # A segment this far below the loudest (40 dB) is a gap, whatever can be heard in it.
@@ -76,9 +77,9 @@ class Fusion(Strategy):
         return Decision(candidates, steady=steady, tempo_curve=curve)
 
     def _hear(self, packed: Array) -> Hearing:
-        count = int(np.ceil(len(packed) / (SEGMENT_SECONDS * FRAME_RATE)))
+        cuts = range(SEGMENT_FRAMES, len(packed) - SEGMENT_FRAMES // 2, SEGMENT_FRAMES)
         readings, loudness = [], []
-        for segment in np.array_split(packed, count):
+        for segment in np.split(packed, list(cuts)):
             power = unpack(segment)
             readings.append(self._network.read(network_input(power)))
             loudness.append(power.mean(dtype=np.float64))

@@ -35,7 +35,7 @@ def peaks(probabilities: Array) -> list[Candidate]:
     for top in tops[np.argsort(-smooth[tops], kind="stable")]:
         if left[top]:
             mass = left * near(HYPOTHESES[top])
-            found.append(Candidate(2 ** (mass @ _OCTAVES / mass.sum()), mass.sum()))
+            found.append(Candidate(float(2 ** (mass @ _OCTAVES / mass.sum())), mass.sum()))
             left = left - mass
     return sorted(found, key=lambda candidate: -candidate.probability)
 

@@ -48,14 +48,16 @@ def decode(log_scores: Iterable[Array]) -> tuple[Array, Array]:
     switch = np.log((1 - KEEP_TEMPLATE) / max(count - 1, 1))
     padded = np.full((count, tempos + 2 * MAX_TEMPO_CHANGE), -np.inf)
     reachable = sliding_window_view(padded, len(changes), axis=1)
-    steps = []
+    steps: list[tuple[Array, Array]] = []
     for scores in frames:
         # The transition is a product, so template and tempo can be maximised one after the other.
         kept, switched = total + keep, total.max(axis=0) + switch
-        source = np.where(kept >= switched, np.arange(count)[:, np.newaxis], total.argmax(axis=0))
+        source: Array = np.where(
+            kept >= switched, np.arange(count)[:, np.newaxis], total.argmax(axis=0)
+        )
         padded[:, MAX_TEMPO_CHANGE:-MAX_TEMPO_CHANGE] = np.maximum(kept, switched)
         options = reachable + change_cost
-        change = options.argmax(axis=2)
+        change: Array = options.argmax(axis=2)
         total = np.take_along_axis(options, change[..., np.newaxis], 2)[..., 0] + scores
         steps.append((source.astype(np.uint8), change.astype(np.uint8)))
     path = [divmod(int(total.argmax()), tempos)]
