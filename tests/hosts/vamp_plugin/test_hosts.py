@@ -1,4 +1,5 @@
 import csv
+import gc
 import os
 import re
 import shutil
@@ -141,12 +142,14 @@ def test_descriptors_reach_the_host(vamp):
 
 
 def test_collect_gives_every_output_and_leaves_nothing_behind(vamp):
-    before = children_of(os.getpid()), len(list(Path("/dev/fd").iterdir()))
+    gc.collect()  # or files of earlier tests would close in between
+    children, files = set(children_of(os.getpid())), len(list(Path("/dev/fd").iterdir()))
     found = {
         each.identifier: vamp.collect(music.loop(124), music.RATE, KEY, each.identifier)
         for each in TempoPlugin.outputs
     }
-    assert (children_of(os.getpid()), len(list(Path("/dev/fd").iterdir()))) == before
+    assert set(children_of(os.getpid())) <= children
+    assert len(list(Path("/dev/fd").iterdir())) <= files
     assert found["tempo"]["list"][0]["values"][0] == approx(124, abs=0.05)
     assert found["speed"]["list"][0]["label"] == "medium"
     assert all(
