@@ -6,11 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import music
 import tempokit
-from tempokit.pipeline import read_features
+from tempokit.analysis.pipeline import read_features
 
 ROOT = Path(__file__).parent.parent
 CORPUS = Path(os.environ.get("TEMPOKIT_CORPUS", ROOT.parent / "shared" / "corpus"))
@@ -63,3 +64,12 @@ def children_of(pid):
     listed = run("ps", "-A", "-o", "pid=,ppid=,args=").stdout.splitlines()
     rows = [line.split(None, 2) for line in listed]
     return [int(row[0]) for row in rows if int(row[1]) == pid and not row[2].startswith("ps ")]
+
+
+def random(*shape):
+    return np.random.default_rng(0).exponential(size=shape).astype(np.float32)
+
+
+def in_pieces(feature, power, size=37):
+    reducer = feature.make_reducer()
+    return np.concatenate([reducer(power[i : i + size]) for i in range(0, len(power), size)])

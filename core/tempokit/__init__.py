@@ -10,30 +10,30 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from tempokit.analyser import Analyser
-    from tempokit.api import correct, estimate
-    from tempokit.batch.run import Job, Outcome, estimate_many
+    from tempokit.analysis.batch.run import Job, Outcome, estimate_many
+    from tempokit.analysis.blocks import Analyser
+    from tempokit.analysis.mood import Mood, estimate_mood
+    from tempokit.analysis.settings import check_settings
+    from tempokit.analysis.whole import correct, estimate
     from tempokit.errors import AudioError, LabelError, ModelError, TempoError, UsageError
-    from tempokit.evaluation.evaluate import evaluate
-    from tempokit.mood import Mood, estimate_mood
+    from tempokit.learning.evaluate import evaluate
+    from tempokit.learning.train import Training, train
     from tempokit.result import Candidate, Estimate, Series, Tempogram, Timeline, speed_of
-    from tempokit.settings import check_settings
+    from tempokit.strategies.examples import Label
     from tempokit.strategies.registry import shipped_models, strategy_names
-    from tempokit.training.labels import Label
-    from tempokit.training.train import Training, train
 
 _HOMES = {
-    "analyser": ("Analyser",),
-    "api": ("correct", "estimate"),
-    "batch.run": ("Job", "Outcome", "estimate_many"),
+    "analysis.blocks": ("Analyser",),
+    "analysis.whole": ("correct", "estimate"),
+    "analysis.batch.run": ("Job", "Outcome", "estimate_many"),
     "errors": ("AudioError", "LabelError", "ModelError", "TempoError", "UsageError"),
-    "evaluation.evaluate": ("evaluate",),
-    "mood": ("Mood", "estimate_mood"),
+    "learning.evaluate": ("evaluate",),
+    "analysis.mood": ("Mood", "estimate_mood"),
     "result": ("Candidate", "Estimate", "Series", "Tempogram", "Timeline", "speed_of"),
-    "settings": ("check_settings",),
+    "analysis.settings": ("check_settings",),
     "strategies.registry": ("shipped_models", "strategy_names"),
-    "training.labels": ("Label",),
-    "training.train": ("Training", "train"),
+    "strategies.examples": ("Label",),
+    "learning.train": ("Training", "train"),
 }
 
 __all__ = [

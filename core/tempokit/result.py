@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from tempokit.arrays import Array
 
 Speed = Literal["slow", "medium", "fast"]
+BpmRange = tuple[float, float]
 
 SLOW_BELOW_BPM = 90.0
 FAST_FROM_BPM = 130.0

@@ -3,10 +3,11 @@ from contextlib import closing
 
 import click
 
-from tempokit.batch.run import Job, estimate_many
+from tempokit.analysis.batch.run import Job, estimate_many
+from tempokit.analysis.settings import checked_bpm, resolve
 from tempokit.cli import options
 from tempokit.cli.output import print_outcomes
-from tempokit.settings import BpmRange, checked_bpm, resolve
+from tempokit.result import BpmRange
 
 
 @click.command("correct")

@@ -5,12 +5,13 @@ from itertools import chain, islice
 
 import click
 
+from tempokit.analysis.batch.run import Outcome, estimate_many
+from tempokit.analysis.settings import resolve
 from tempokit.audio.folders import audio_paths
-from tempokit.batch.run import Outcome, estimate_many
 from tempokit.cli import options
 from tempokit.cli.output import print_outcomes, say
 from tempokit.cli.progress import progress_bar
-from tempokit.settings import BpmRange, resolve
+from tempokit.result import BpmRange
 
 
 @click.command("estimate")
@@ -41,7 +42,7 @@ def command(
     with ExitStack() as stack:
         executor = None
         if scheduler:
-            from tempokit.batch.cluster import dask_executor
+            from tempokit.analysis.batch.cluster import dask_executor
 
             executor, threads = stack.enter_context(dask_executor(scheduler))
             jobs = jobs or threads

@@ -4,7 +4,7 @@ import re
 
 import click
 
-from tempokit.settings import BpmRange
+from tempokit.result import BpmRange
 from tempokit.strategies.registry import DEFAULT, strategy_names
 
 STRATEGIES = click.Choice(strategy_names())

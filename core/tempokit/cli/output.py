@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
-    from tempokit.batch.run import Outcome
+    from tempokit.analysis.batch.run import Outcome
 
 CSV_COLUMNS = ("path", "bpm", "confidence", "speed", "steady", "strategy", "error")
 FORMULA_MARKS = ("=", "+", "-", "@")

@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from tempokit.cli.output import printable, write_line
-from tempokit.error_classes import ERROR_CLASSES
+from tempokit.metrics import ERROR_CLASSES
 
 
 def print_report(report: dict[str, Any]) -> None:

@@ -1,1 +1,1 @@
-"""Ways of choosing the tempo: one module each, listed in ``registry``."""
+"""Ways of choosing the tempo: one module or folder each, listed in ``registry``."""

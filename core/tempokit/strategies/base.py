@@ -7,13 +7,18 @@ from typing import ClassVar
 from tempokit.features.beat_spectrum import dominant_pulse
 from tempokit.features.onsets import ONSET_POWER
 from tempokit.features.store import Features, FrameFeature
-from tempokit.models.file import Model
-from tempokit.result import Candidate, Series, Speed
-from tempokit.settings import BpmRange
+from tempokit.result import BpmRange, Candidate, Series, Speed
+from tempokit.strategies.model_file import Model
 from tempokit.strategies.octaves import fold, fold_candidates
 
 # Schreiber & Müller 2017, section 2.1
 PULSE_RANGE = (40.0, 250.0)
+# Shorter audio cannot show that anything repeats.
+MIN_SECONDS = 2.0
+
+
+def is_audible(features: Features) -> bool:
+    return not features.silent and features.duration >= MIN_SECONDS
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,8 @@ class Strategy(ABC):
     needs: tuple[FrameFeature, ...]
     # None for a strategy without a model. A model fits only the feature version it learned from.
     feature_version: ClassVar[int | None] = None
+    # The module beside this class's own that fits its model. Only training imports it.
+    fitting: ClassVar[str] = "fitting"
 
     def __init__(self, model: Model | None = None) -> None:  # noqa: B027
         """A strategy with a model checks here that its arrays fit, and raises ``ModelError``."""

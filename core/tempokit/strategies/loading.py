@@ -6,14 +6,14 @@ from importlib import import_module
 from pathlib import Path
 
 from tempokit.errors import ModelError, reason
-from tempokit.models.file import Model, read_model
 from tempokit.strategies import registry
 from tempokit.strategies.base import Strategy
+from tempokit.strategies.model_file import Model, read_model
 
 
 def strategy_class(name: str) -> type[Strategy]:
-    module = import_module(f"tempokit.strategies.{registry.checked_name(name)}")
-    return getattr(module, registry.CLASSES[name])
+    module, _, kind = registry.CLASSES[registry.checked_name(name)].rpartition(".")
+    return getattr(import_module(f"tempokit.strategies.{module}"), kind)
 
 
 def load_strategy(name: str | None, model_path: str | os.PathLike[str] | None) -> Strategy:

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from tempokit.result import Candidate
-from tempokit.settings import BpmRange
+from tempokit.result import BpmRange, Candidate
 
 
 def fold(bpm: float, bpm_range: BpmRange) -> float:

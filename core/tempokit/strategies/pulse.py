@@ -1,8 +1,7 @@
 """The dominant pulse, uncorrected (Schreiber & Müller 2014 and 2017)."""
 
 from tempokit.features.store import Features
-from tempokit.result import Candidate
-from tempokit.settings import BpmRange
+from tempokit.result import BpmRange, Candidate
 from tempokit.strategies.base import PULSE_RANGE, Decision, PulseCorrector
 from tempokit.strategies.octaves import fold
 

@@ -1,8 +1,7 @@
 """Halve or double into an interval (Schreiber & Müller 2017, section 2.3)."""
 
 from tempokit.features.store import Features
-from tempokit.result import Candidate
-from tempokit.settings import BpmRange
+from tempokit.result import BpmRange, Candidate
 from tempokit.strategies.base import Decision, PulseCorrector
 from tempokit.strategies.octaves import fold
 

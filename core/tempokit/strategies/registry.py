@@ -5,22 +5,20 @@ from pathlib import Path
 
 from tempokit.errors import UsageError
 
-# A strategy's name is also its module's; the value is the class in that module.
+# Each class's place in this package. Vamp hosts store the position, so new ones go at the end.
 CLASSES = {
-    "fusion": "Fusion",
-    "pulse": "Pulse",
-    "range": "Range",
-    "novelty": "Novelty",
-    "forest": "Forest",
-    "mood": "Mood",
-    "templates": "Templates",
-    "meter": "Meter",
-    "ioi": "Ioi",
+    "fusion": "fusion.decision.Fusion",
+    "pulse": "pulse.Pulse",
+    "range": "range.Range",
+    "novelty": "novelty.decision.Novelty",
+    "forest": "forest.decision.Forest",
+    "mood": "mood.decision.Mood",
+    "templates": "templates.decision.Templates",
+    "meter": "templates.meter.Meter",
+    "ioi": "ioi.decision.Ioi",
 }
 DEFAULT = next(iter(CLASSES))
 
-# Holds STRATEGY.MODEL.npz
-SHIPPED = Path(__file__).parent.parent / "models" / "shipped"
 DEFAULT_MODEL = "default"
 
 
@@ -32,7 +30,7 @@ def strategy_names() -> tuple[str, ...]:
 def shipped_models(strategy: str | None = None) -> tuple[str, ...]:
     """The names of the models that come with a strategy, ``default`` first."""
     name = checked_name(DEFAULT if strategy is None else strategy)
-    found = (path.name.split(".")[1] for path in SHIPPED.glob(f"{name}.*.npz"))
+    found = (path.name.split(".")[1] for path in _folder(name).glob(f"{name}.*.npz"))
     return tuple(sorted(found, key=lambda model: (model != DEFAULT_MODEL, model)))
 
 
@@ -49,7 +47,16 @@ def checked_name(strategy: str) -> str:
 def shipped_path(strategy: str, model: str | os.PathLike[str] | None) -> str | None:
     model = model or DEFAULT_MODEL
     if model in shipped_models(strategy):
-        return str(SHIPPED / f"{strategy}.{model}.npz")
+        return str(weights_file(strategy, str(model)))
     if model == DEFAULT_MODEL:
         return None
     raise UsageError(f"the strategy {strategy} has no shipped model called {model!r}")
+
+
+def weights_file(strategy: str, model: str = DEFAULT_MODEL) -> Path:
+    """Where a shipped model lies, or will once it is built: beside its strategy's code."""
+    return _folder(strategy) / f"{strategy}.{model}.npz"
+
+
+def _folder(strategy: str) -> Path:
+    return Path(__file__).parent.joinpath(*CLASSES[strategy].split(".")[:-2])

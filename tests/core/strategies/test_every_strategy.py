@@ -9,9 +9,9 @@ from pytest import approx
 import music
 import tempokit
 from support import estimate
-from tempokit.strategies.ioi import Ioi
-from tempokit.strategies.mood import Mood
-from tempokit.strategies.novelty import rough_tempo
+from tempokit.strategies.ioi.decision import Ioi
+from tempokit.strategies.mood.decision import Mood
+from tempokit.strategies.novelty.decision import rough_tempo
 from tempokit.strategies.octaves import fold, nearest_octave
 
 every_strategy = pytest.mark.parametrize("strategy", tempokit.strategy_names())

@@ -14,7 +14,7 @@ from pytest import approx
 
 import music
 from support import ROOT, children_of, cli, estimate, require_host, run
-from tempokit.strategies.registry import SHIPPED
+from tempokit.strategies.registry import weights_file
 from vamp_tempo import TempoPlugin
 
 KEY = "tempokit:tempo"
@@ -96,7 +96,7 @@ def test_scanning_starts_no_python_and_a_missing_one_says_what_to_do(
 
 
 def test_own_model(vamp, tmp_path):
-    model = shutil.copy(SHIPPED / "ioi.default.npz", tmp_path / "my model.npz")
+    model = shutil.copy(weights_file("ioi"), tmp_path / "my model.npz")
     cli("vamp", "install", "--dir", tmp_path, "--model", model)
     cli("vamp", "install", "--dir", tmp_path)
     script = f"""if True:

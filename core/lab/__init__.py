@@ -1,0 +1,1 @@
+"""For maintainers, and not shipped: rebuilding the models, and measuring accuracy and speed."""

@@ -1,0 +1,30 @@
+"""Every accuracy figure in the docs: python -m lab measure CORPUS [PART]..."""
+
+from pathlib import Path
+
+import click
+
+from lab.measure import default, library, long_material, papers
+from lab.measure.corpus import Corpus
+from lab.rebuild import DEFAULT_CACHE
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        *(papers.fixed, papers.forest, papers.templates, papers.speeds),
+        *(default.accuracy, default.adaptation, default.beats, default.peer_beats),
+        *(library.fix, library.learn, long_material.quick),
+    )
+}
+
+
+@click.command(help=__doc__)
+@click.argument(
+    "folder", metavar="CORPUS", type=click.Path(exists=True, file_okay=False, path_type=Path)
+)
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option("--cache", type=click.Path(path_type=Path), default=DEFAULT_CACHE, show_default=True)
+def main(folder: Path, parts: tuple[str, ...], cache: Path) -> None:
+    corpus = Corpus(folder, cache.absolute())
+    for part in parts or PARTS:
+        PARTS[part](corpus)

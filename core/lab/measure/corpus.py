@@ -1,0 +1,69 @@
+"""The corpus, with each clip's features computed once and kept in the cache folder."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from lab.fusion.examples import cached, decoded, table
+from tempokit.features.store import Features, extract
+from tempokit.learning.report import Answers, report_of
+from tempokit.strategies.base import Strategy
+from tempokit.strategies.examples import Example, Label
+from tempokit.strategies.forest.log_beat_spectrum import MULTIBAND_POWER
+from tempokit.strategies.ioi.intervals import ONSET_DEGREE
+from tempokit.strategies.mood.timbre import TIMBRE_NEEDS
+from tempokit.strategies.templates.spectral_templates import ONSET_ENERGY
+
+PEERS = ("autobpm", "percival", "multifeature", "tempocnn")
+
+
+@dataclass
+class Corpus:
+    folder: Path
+    cache: Path
+
+    @cached_property
+    def features(self) -> dict[str, Features]:
+        needs = (*TIMBRE_NEEDS, ONSET_DEGREE, ONSET_ENERGY, MULTIBAND_POWER)
+        return cached(
+            self.cache / "features.pickle",
+            lambda: {
+                name: extract([a], needs) for name, a in decoded(self.folder, self.cache).items()
+            },
+        )
+
+    @cached_property
+    def rows(self) -> dict[str, dict[str, str]]:
+        peers = {row["path"]: row for row in table(self.folder / "peers.csv")}
+        return {row["path"]: row | peers[row["path"]] for row in table(self.folder / "tempo.csv")}
+
+    def examples(self, column: str, peer: str | None = None, collection: str = "") -> list[Example]:
+        """Each label's path is the clip's name in the corpus."""
+        found = []
+        for name, row in self.rows.items():
+            if row[column] and row["collection"].startswith(collection):
+                label = Label(
+                    name, float(row[column]), genre=row["genre"] or None, fold=row["fold"]
+                )
+                label = replace(label, estimate=float(row[peer])) if peer else label
+                found.append(Example(label, self.features[name]))
+        return found
+
+
+def summary(examples: Sequence[Example], judges: Iterable[tuple[int, Strategy]]) -> dict[str, Any]:
+    answers = Answers()
+    for index, strategy in judges:
+        answers.ask(strategy, index, examples[index])
+    return summary_of(examples, answers)
+
+
+def summary_of(examples: Sequence[Example], answers: Answers) -> dict[str, Any]:
+    return report_of([example.label for example in examples], {"": answers})["strategies"][""]
+
+
+def show(title: str, found: dict[str, Any]) -> None:
+    print(f"{title}: {100 * found['accuracy1']:.1f} / {100 * found['accuracy2']:.1f}", flush=True)
+    if found.get("speed_classes"):
+        print(f"  {found['speed_classes']}")

@@ -1,0 +1,138 @@
+"""The ``fusion`` models. Every clip is judged by a network that trained without its fold."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import mir_eval
+import numpy as np
+
+from lab.fusion import recipe
+from lab.fusion.examples import annotated_beats
+from lab.measure.corpus import Corpus, show, summary
+from tempokit.analysis.pipeline import Pipeline
+from tempokit.arrays import Array
+from tempokit.learning.trainers import Trainer
+from tempokit.metrics import error_class
+from tempokit.strategies.base import Strategy
+from tempokit.strategies.examples import Example
+from tempokit.strategies.loading import load_strategy
+from tempokit.strategies.model_file import write_model
+
+FOLDS = range(5)
+DRAWS = 4
+
+
+def fold_model(corpus: Corpus, fold: object, convention: str = "default") -> Path:
+    """Trains it, if the cache does not hold it."""
+    path = corpus.cache / f"fusion-without-{fold}.{convention}.npz"
+    if not path.exists():
+        write_model(recipe.model(convention, int(str(fold)), corpus.folder, corpus.cache), path)
+    return path
+
+
+def judges(
+    corpus: Corpus, examples: Sequence[Example], convention: str = "default"
+) -> Iterator[tuple[int, Strategy]]:
+    for index, example in enumerate(examples):
+        yield index, load_strategy(None, fold_model(corpus, example.label.fold, convention))
+
+
+def accuracy(corpus: Corpus) -> None:
+    for collection in ("", "gtzan", "charted", "composed"):
+        examples = corpus.examples("bpm", collection=collection)
+        found = summary(examples, judges(corpus, examples))
+        show(f"default on bpm, {collection or 'all'}", found)
+        if collection == "gtzan":
+            print(
+                "  "
+                + ", ".join(
+                    f"{name} {each['accuracy1']:.0%}" for name, each in found["genres"].items()
+                )
+            )
+    for convention in recipe.CONVENTIONS:
+        examples = corpus.examples("bpm_tapped")
+        show(f"{convention} on bpm_tapped", summary(examples, judges(corpus, examples, convention)))
+
+    examples = corpus.examples("bpm")
+    results = [
+        Pipeline(judge).conclude(examples[i].features) for i, judge in judges(corpus, examples)
+    ]
+    truths = np.array([example.label.bpm for example in examples])
+    right = np.array(
+        [error_class(r.bpm, truth) == "1" for r, truth in zip(results, truths, strict=True)]
+    )
+    confidence = np.array([result.confidence for result in results])
+    exact = right & [row["exact"] == "1" for row in corpus.rows.values()]
+    errors = np.abs([result.bpm or 0 for result in results] - truths)[exact]
+    print(
+        "exact clips at the right level, within 0.1 BPM: "
+        f"{np.mean(errors <= 0.1):.1%} of {exact.sum()}"
+    )
+    print(f"called pulseless: {np.mean([result.bpm is None for result in results]):.1%}")
+    for low, high in ((0.9, 1.1), (0.7, 0.9), (0.5, 0.7), (0, 0.5)):
+        inside = (confidence >= low) & (confidence < high)
+        print(
+            f"confidence from {low}: {inside.mean():.1%} of answers, "
+            f"mean {confidence[inside].mean():.1%}, right {right[inside].mean():.1%}"
+        )
+
+
+def adaptation(corpus: Corpus) -> None:
+    """Teachers and pupils both come from the fold that the network has not seen."""
+    rng = np.random.default_rng(0)
+    for count, spoiled in ((20, 0), (50, 0), (50, 5)):
+        scores = []
+        for fold in [*FOLDS] * DRAWS:
+            unseen = [
+                each for each in corpus.examples("bpm_tapped") if each.label.fold == str(fold)
+            ]
+            shuffled = [unseen[index] for index in rng.permutation(len(unseen))]
+            teachers, others = shuffled[:count], shuffled[count:]
+            for index, (label, features) in enumerate(teachers[:spoiled]):
+                wrong = (label.bpm or 0) * rng.choice([0.5, 0.77, 1.5, 2])
+                teachers[index] = Example(replace(label, bpm=wrong), features)
+            start = fold_model(corpus, fold)
+            before = load_strategy(None, start)
+            after = type(before)(Trainer("fusion", str(start), {}).fit(teachers))
+            scores.append(
+                [
+                    summary(others, enumerate([each] * len(others)))["accuracy1"]
+                    for each in (before, after)
+                ]
+            )
+        print(
+            "{} tapped labels, {} spoiled: {:.1%} -> {:.1%}".format(
+                count, spoiled, *np.mean(scores, axis=0)
+            )
+        )
+
+
+def _f_measure(corpus: Corpus, found: dict[str, Array]) -> float:
+    annotated, trim = annotated_beats(corpus.folder), mir_eval.beat.trim_beats
+    return float(
+        np.mean([mir_eval.beat.f_measure(trim(annotated[n]), trim(found[n])) for n in annotated])
+    )
+
+
+def beats(corpus: Corpus) -> None:
+    examples, found = corpus.examples("bpm", collection="gtzan"), {}
+    for index, judge in judges(corpus, examples):
+        timeline = Pipeline(judge, timeline=True).conclude(examples[index].features).timeline
+        assert timeline is not None
+        found[str(examples[index].label.path)] = timeline.beats
+    print(f"beat F-measure, tempokit: {_f_measure(corpus, found):.3f}")
+
+
+def peer_beats(corpus: Corpus) -> None:
+    import librosa
+    from essentia import standard
+
+    found: dict[str, dict[str, Array]] = {"librosa": {}, "RhythmExtractor2013": {}}
+    for name in annotated_beats(corpus.folder):
+        audio, rate = librosa.load(corpus.folder / name, sr=44100)
+        halved = librosa.resample(audio, orig_sr=rate, target_sr=22050)
+        found["librosa"][name] = librosa.beat.beat_track(y=halved, sr=22050, units="time")[1]
+        found["RhythmExtractor2013"][name] = standard.RhythmExtractor2013()(audio)[1]
+    for tool, times in found.items():
+        print(f"beat F-measure, {tool}: {_f_measure(corpus, times):.3f}")

@@ -1,0 +1,43 @@
+"""How often ``--quick`` agrees with the default on long recordings."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from scipy.io import wavfile
+
+import tempokit
+from lab.fusion.examples import decoded
+from lab.measure.corpus import Corpus
+from lab.measure.default import fold_model
+from tempokit.audio.mono import SAMPLE_RATE
+from tempokit.metrics import error_class
+
+EVERY = 4
+REPEATS = 5
+
+
+def quick(corpus: Corpus) -> None:
+    """The corpus has three whole songs. The others are a clip, repeated around foreign passages."""
+    for song in sorted((corpus.folder / "full").glob("*.mp3")):
+        print(
+            song.name, *(f"{tempokit.estimate(song, quick=fast).bpm:.2f}" for fast in (False, True))
+        )
+    audio, rng, agreed = decoded(corpus.folder, corpus.cache), np.random.default_rng(0), []
+    foreign = [name for name in audio if name not in corpus.rows]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "long.wav")
+        for name, row in list(corpus.rows.items())[::EVERY]:
+            intro, bridge = (audio[other] for other in rng.choice(foreign, 2))
+            parts = [intro] + [audio[name]] * REPEATS
+            parts.insert(rng.integers(2, len(parts)), bridge)
+            wavfile.write(path, SAMPLE_RATE, np.concatenate(parts))
+            model = fold_model(corpus, row["fold"])
+            whole, fast = (
+                tempokit.estimate(path, model=model, quick=each).bpm for each in (False, True)
+            )
+            agreed.append(error_class(fast, whole) == "1" if whole else fast is None)
+    print(
+        "--quick agrees with the default on "
+        f"{np.mean(agreed):.1%} of {len(agreed)} three-minute pieces"
+    )

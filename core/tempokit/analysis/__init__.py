@@ -1,0 +1,1 @@
+"""Settings, the one pipeline, and the ways into it."""

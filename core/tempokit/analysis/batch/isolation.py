@@ -1,0 +1,123 @@
+"""Worker processes that can be killed one by one.
+
+``ProcessPoolExecutor`` cannot serve here: one crash breaks all of it, it cannot stop a call that
+hangs, and it either forks a host's threads or runs the caller's script again.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from tempokit.errors import AudioError, TempoError
+
+T = TypeVar("T")
+
+# One thread each, because there is a worker for every core.
+BLAS_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; "
+    "from tempokit.analysis.batch.worker import serve; serve()"
+)
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.timed_out = False
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", _START, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | dict.fromkeys(BLAS_THREAD_VARIABLES, "1"),
+            start_new_session=True,  # Ctrl-C reaches the parent alone, which then stops these
+        )
+
+    def call(self, function: Callable[..., Any], arguments: tuple[Any, ...], timeout: float) -> Any:
+        assert self.process.stdin and self.process.stdout
+        request = pickle.dumps((function, arguments))
+        timer = threading.Timer(timeout, self._time_out)
+        timer.daemon = True
+        timer.start()
+        try:
+            self.process.stdin.write(request)
+            self.process.stdin.flush()
+            return pickle.load(self.process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            self.stop()
+            if self.timed_out:
+                return AudioError(f"the decoder hung, and was stopped after {timeout:.0f} s")
+            status = self.process.returncode
+            how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+            return AudioError(f"the decoder crashed ({how})")
+        finally:
+            timer.cancel()
+
+    def stop(self) -> None:
+        assert self.process.stdin and self.process.stdout
+        self.process.kill()
+        self.process.wait()
+        self.process.stdout.close()
+        with suppress(OSError):
+            self.process.stdin.close()
+
+    def _time_out(self) -> None:
+        self.timed_out = True
+        self.process.kill()
+
+
+class Workers:
+    """Starts a process for each thread that calls at the same time, and reuses them."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: list[_Worker] = []
+        self._busy: set[_Worker] = set()
+        self._closed = False
+
+    def call(self, function: Callable[..., T], arguments: tuple[Any, ...], timeout: float) -> T:
+        """``function(*arguments)`` in another process. Any failure there is a ``TempoError``."""
+        worker = self._take()
+        try:
+            reply = worker.call(function, arguments, timeout)
+        finally:
+            self._give_back(worker)
+        if isinstance(reply, TempoError):
+            raise reply
+        return reply
+
+    def close(self) -> None:
+        """Stop every process now. Calls under way fail."""
+        with self._lock:
+            self._closed = True
+            for worker in self._busy:
+                worker.process.kill()
+            while self._idle:
+                self._idle.pop().stop()
+
+    def _take(self) -> _Worker:
+        with self._lock:
+            if self._closed:
+                raise TempoError("the batch was stopped")
+            while self._idle and self._idle[-1].process.poll() is not None:
+                self._idle.pop().stop()
+            worker = self._idle.pop() if self._idle else _Worker()
+            self._busy.add(worker)
+            return worker
+
+    def _give_back(self, worker: _Worker) -> None:
+        with self._lock:
+            self._busy.remove(worker)
+            if self._closed or worker.timed_out:
+                worker.stop()
+            else:
+                self._idle.append(worker)

@@ -1,0 +1,98 @@
+"""The tempos of many files."""
+
+import os
+from collections.abc import Generator, Iterable
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from tempokit.analysis.batch.mapping import map_files
+from tempokit.analysis.settings import ModelSource, Settings, resolve
+from tempokit.errors import TempoError, UsageError
+from tempokit.result import BpmRange, Estimate
+from tempokit.strategies.registry import all_shipped_models
+
+FilePath = str | bytes | os.PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A file with options of its own: a ``bpm`` to correct, or a range in place of the batch's."""
+
+    path: FilePath
+    bpm: float | None = None
+    bpm_range: BpmRange | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one job: either ``estimate`` or ``error`` is None."""
+
+    job: Job
+    estimate: Estimate | None
+    error: TempoError | None
+
+
+def estimate_many(
+    files: Iterable[FilePath | Job],
+    *,
+    strategy: str | None = None,
+    model: ModelSource | None = None,
+    bpm_range: BpmRange | None = None,
+    quick: bool = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    ordered: bool = True,
+) -> Generator[Outcome, None, None]:
+    """An ``Outcome`` for each file. Wrong options raise at once; a bad file never does.
+
+    Files are decoded in separate processes, so a crash or a hang costs one file. ``files`` is
+    read only a little ahead of the results, and closing the generator stops all work.
+
+    Args:
+        workers: How many files at a time; by default one for each core. With ``executor``, how
+            many it can run at a time.
+        executor: Runs the jobs, on this machine or on others that see the same files.
+        ordered: If false, each outcome comes as soon as it is ready.
+    """
+    if isinstance(files, str | bytes | os.PathLike):
+        raise UsageError("estimate_many takes a list of files; for one file, call estimate")
+    settings = resolve(strategy, model, bpm_range)
+    if model is None or model in all_shipped_models():
+        # By name, because another machine may have tempokit installed elsewhere.
+        settings = replace(settings, model=None if model is None else str(model))
+    results = map_files(
+        partial(_analyse, settings, quick),
+        (file if isinstance(file, Job) else Job(file) for file in files),
+        lambda job: os.fsdecode(job.path),
+        workers=workers,
+        executor=executor,
+        ordered=ordered,
+    )
+    return _outcomes(results)
+
+
+def _outcomes(
+    results: Generator[tuple[Job, Estimate | TempoError], None, None],
+) -> Generator[Outcome, None, None]:
+    with closing(results):
+        for job, result in results:
+            if isinstance(result, TempoError):
+                yield Outcome(job, None, result)
+            else:
+                yield Outcome(job, result, None)
+
+
+def _analyse(settings: Settings, quick: bool, path: str, job: Job) -> Estimate:
+    # Late, so that only the workers load numpy and PyAV.
+    from tempokit.analysis.whole import correct, estimate
+
+    options: dict[str, Any] = {
+        "strategy": settings.strategy,
+        "model": settings.model,
+        "bpm_range": job.bpm_range or settings.bpm_range,
+        "quick": quick,
+    }
+    return estimate(path, **options) if job.bpm is None else correct(path, job.bpm, **options)

@@ -1,0 +1,62 @@
+"""Block-by-block analysis, for hosts that own the audio."""
+
+from numpy.typing import ArrayLike
+
+from tempokit.analysis.pipeline import Pipeline
+from tempokit.analysis.settings import ModelSource, checked_bpm, resolve
+from tempokit.audio.mono import MonoStream
+from tempokit.audio.samples import channels_first, checked_sample_rate
+from tempokit.errors import AudioError
+from tempokit.features.store import Extractor
+from tempokit.result import BpmRange, Estimate
+
+
+class Analyser:
+    """Call ``feed`` with each block of a recording, then ``finish``. It is then ready for the next.
+
+    ``channels`` is needed only if a block can hold fewer samples than channels. The other
+    options are those of ``estimate``.
+    """
+
+    def __init__(
+        self,
+        sample_rate: float,
+        *,
+        channels: int | None = None,
+        strategy: str | None = None,
+        model: ModelSource | None = None,
+        bpm_range: BpmRange | None = None,
+        timeline: bool = False,
+    ) -> None:
+        self._sample_rate = checked_sample_rate(sample_rate)
+        self._stated_channels = channels
+        self._pipeline = Pipeline.of(resolve(strategy, model, bpm_range), timeline)
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget what was fed."""
+        self._stream = MonoStream(self._sample_rate)
+        self._extractor = Extractor(self._pipeline.needs)
+        self._channels = self._stated_channels
+
+    def feed(self, block: ArrayLike) -> None:
+        """Add samples of any length. An ``AudioError``, here or from ``finish``, also resets."""
+        try:
+            samples = channels_first(block, self._channels)
+            if samples.size:
+                self._channels = len(samples)
+            for mono in self._stream.feed(samples):
+                self._extractor.feed(mono)
+        except AudioError:
+            self.reset()
+            raise
+
+    def finish(self, *, bpm: float | None = None) -> Estimate:
+        """The result for all that was fed. With ``bpm``, correct that tempo."""
+        given = None if bpm is None else checked_bpm(bpm)
+        try:
+            for mono in self._stream.flush():
+                self._extractor.feed(mono)
+            return self._pipeline.conclude(self._extractor.finish(), given)
+        finally:
+            self.reset()

@@ -1,0 +1,83 @@
+"""The one path from a source to an ``Estimate``: audio, features, strategy, result."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from tempokit.analysis.settings import Settings
+from tempokit.analysis.timeline import NEEDS as TIMELINE_NEEDS
+from tempokit.analysis.timeline import timeline_of
+from tempokit.arrays import Array
+from tempokit.audio.files import AudioFile
+from tempokit.audio.mono import MonoStream
+from tempokit.audio.samples import channels_first, checked_sample_rate
+from tempokit.errors import UsageError
+from tempokit.features.store import Features, FrameFeature, extract
+from tempokit.result import BpmRange, Estimate, speed_of
+from tempokit.strategies.base import Decision, Strategy, is_audible
+from tempokit.strategies.loading import load_strategy
+
+
+class Pipeline:
+    """A strategy with its options. It keeps nothing of a recording."""
+
+    def __init__(
+        self, strategy: Strategy, bpm_range: BpmRange | None = None, timeline: bool = False
+    ) -> None:
+        self.strategy = strategy
+        self.bpm_range = bpm_range
+        self.timeline = timeline
+        self.needs = strategy.needs + (TIMELINE_NEEDS if timeline else ())
+
+    @classmethod
+    def of(cls, settings: Settings, timeline: bool = False) -> "Pipeline":
+        return cls(load_strategy(settings.strategy, settings.model), settings.bpm_range, timeline)
+
+    def run(self, source: Any, sample_rate: Any = None, given: float | None = None) -> Estimate:
+        features, warnings = read_features(source, sample_rate, self.needs)
+        result = self.conclude(features, given)
+        return replace(result, warnings=warnings + result.warnings)
+
+    def conclude(self, features: Features, given: float | None = None) -> Estimate:
+        decision = None
+        if is_audible(features):
+            decision = self.strategy.decide(features, given, self.bpm_range)
+        decision = decision or Decision(candidates=())
+        bpm, confidence = decision.candidates[0] if decision.candidates else (None, 0.0)
+        outside = bpm and self.bpm_range and not self.bpm_range[0] <= bpm <= self.bpm_range[1]
+        return Estimate(
+            bpm=bpm,
+            confidence=confidence,
+            candidates=decision.candidates,
+            speed=decision.speed or (speed_of(bpm) if bpm else None),
+            steady=decision.steady,
+            strategy=self.strategy.name,
+            duration=features.duration,
+            warnings=("no level of the pulse lies inside the tempo range",) if outside else (),
+            timeline=timeline_of(features, self.strategy, decision) if self.timeline else None,
+        )
+
+
+def is_path(source: Any) -> bool:
+    return isinstance(source, str | bytes | os.PathLike)
+
+
+def read_features(
+    source: Any, sample_rate: Any, wanted: Iterable[FrameFeature]
+) -> tuple[Features, tuple[str, ...]]:
+    """The features of a file or an array, and any warnings from the decoder."""
+    if not is_path(source):
+        if sample_rate is None:
+            raise UsageError("an array needs sample_rate=")
+        return extract(_array_blocks(source, checked_sample_rate(sample_rate)), wanted), ()
+    if sample_rate is not None:
+        raise UsageError("sample_rate= is for arrays; a file has its own")
+    with AudioFile(os.fsdecode(source)) as file:
+        return extract(file.blocks(), wanted), file.warnings
+
+
+def _array_blocks(samples: Any, sample_rate: int) -> Iterator[Array]:
+    stream = MonoStream(sample_rate)
+    yield from stream.feed(channels_first(samples))
+    yield from stream.flush()

@@ -1,1 +1,0 @@
-"""Accuracy, error classes and significance, against labels."""

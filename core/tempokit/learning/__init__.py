@@ -1,0 +1,1 @@
+"""Label files, folds, training and evaluation."""

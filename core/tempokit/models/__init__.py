@@ -1,1 +1,0 @@
-"""The model file format, inference in numpy alone, and the shipped weights."""

@@ -1,0 +1,1 @@
+"""Curves in, times out: the tempo curve and the beats."""

@@ -1,0 +1,1 @@
+"""Schreiber & Müller 2017."""

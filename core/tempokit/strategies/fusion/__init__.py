@@ -1,0 +1,1 @@
+"""The default strategy: one small network scores every tempo hypothesis."""

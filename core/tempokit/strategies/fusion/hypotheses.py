@@ -1,0 +1,109 @@
+"""From a probability for each tempo hypothesis to a few ranked candidates."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tempokit.arrays import Array
+from tempokit.result import BpmRange, Candidate
+from tempokit.strategies.fusion.periodicity import HYPOTHESES
+
+# Hypotheses this near each other, in octaves (about 4.5%), stand for the same tempo.
+SAME_TEMPO = 0.064
+LEVELS = np.array([1, 2, 1 / 2, 3, 1 / 3, 3 / 2, 2 / 3, 4, 1 / 4, 4 / 3, 3 / 4])
+WHOLE_LEVELS = np.array([2, 1 / 2, 3, 1 / 3, 4, 1 / 4])
+RELATED_WITHIN = 0.03
+# A measured 119.99 belongs in a range that starts at 120.
+RANGE_SLACK = 0.001
+FEWEST, MOST, WORTH_LISTING = 3, 5, 0.01
+
+_OCTAVES = np.log2(HYPOTHESES)
+
+
+def near(bpm: float) -> Array:
+    """A mask of the hypotheses that stand for ``bpm``."""
+    return np.abs(_OCTAVES - np.log2(bpm)) <= SAME_TEMPO
+
+
+def peaks(probabilities: Array) -> list[Candidate]:
+    """Each peak's centre and its whole probability, the likeliest first."""
+    left = probabilities + 1e-30
+    smooth = np.convolve(left, (0.5, 1, 1.1, 1, 0.5), "same")
+    tops = np.flatnonzero((np.diff(smooth, prepend=0) > 0) & (np.diff(smooth, append=0) <= 0))
+    found = []
+    for top in tops[np.argsort(-smooth[tops], kind="stable")]:
+        if left[top]:
+            mass = left * near(HYPOTHESES[top])
+            found.append(Candidate(float(2 ** (mass @ _OCTAVES / mass.sum())), mass.sum()))
+            left = left - mass
+    return sorted(found, key=lambda candidate: -candidate.probability)
+
+
+def free_candidates(
+    probabilities: Array, sharpen: Callable[[float], float], bpm_range: BpmRange | None
+) -> tuple[Candidate, ...]:
+    found = peaks(probabilities)
+    best = sharpen(found[0].bpm)
+
+    def exact(bpm: float, worth_a_search: bool) -> float:
+        level = _level(bpm / best, LEVELS)
+        return best * level if level else sharpen(bpm) if worth_a_search else bpm
+
+    found = [Candidate(best, found[0].probability)] + [
+        Candidate(exact(bpm, bool(bpm_range) or probability >= WORTH_LISTING), probability)
+        for bpm, probability in found[1:]
+    ]
+    if bpm_range:
+        # An octave that is no peak of its own still beats a tempo that has nothing to do with it.
+        octaves = (best * 2.0**power for power in (1, -1, 2, -2, 3, -3))
+        missing = [bpm for bpm in octaves if all(peak.bpm != bpm for peak in found)]
+        found = _inside(found + [Candidate(bpm, 1e-30) for bpm in missing], bpm_range)
+        if not found:
+            bpm = float(np.clip(best, *bpm_range))
+            found = [Candidate(bpm, probabilities[near(bpm)].sum())]
+    return _shortlist(found)
+
+
+def related_candidates(
+    probabilities: Array, given: float, bpm_range: BpmRange | None
+) -> tuple[Candidate, ...]:
+    """The levels of ``given``. If the music fits none of them, all their probabilities are low."""
+    found = [Candidate(bpm, probabilities[near(bpm)].sum() + 1e-30) for bpm in given * LEVELS]
+    found = (_inside(found, bpm_range) if bpm_range else None) or found
+    # With next to no evidence for any level, the given one stays.
+    if max(probability for _, probability in found) < WORTH_LISTING and found[0].bpm == given:
+        return _shortlist(found[:1])
+    return _shortlist(found)
+
+
+def _level(ratio: float, levels: Array) -> float | None:
+    errors = np.abs(ratio / levels - 1)
+    return float(levels[errors.argmin()]) if errors.min() <= RELATED_WITHIN else None
+
+
+def _inside(candidates: list[Candidate], bpm_range: BpmRange) -> list[Candidate]:
+    """Those in the range. Each one outside hands its probability to its levels inside."""
+    low, high = bpm_range[0] * (1 - RANGE_SLACK), bpm_range[1] * (1 + RANGE_SLACK)
+    inside = [candidate for candidate in candidates if low <= candidate.bpm <= high]
+    own = np.array([candidate.probability for candidate in inside])
+    total = own.copy()
+    for bpm, probability in candidates:
+        if not low <= bpm <= high:
+            heirs = own * [bool(_level(bpm / heir.bpm, WHOLE_LEVELS)) for heir in inside]
+            total += probability * heirs / (heirs.sum() or 1)
+    return [
+        Candidate(np.clip(candidate.bpm, *bpm_range), probability)
+        for candidate, probability in zip(inside, total, strict=True)
+    ]
+
+
+def _shortlist(candidates: list[Candidate]) -> tuple[Candidate, ...]:
+    merged: dict[float, float] = {}
+    for bpm, probability in candidates:
+        merged[float(bpm)] = min(1.0, merged.get(float(bpm), 0.0) + float(probability))
+    ranked = sorted(merged.items(), key=lambda pair: -pair[1])[:MOST]
+    return tuple(
+        Candidate(*pair)
+        for rank, pair in enumerate(ranked)
+        if rank < FEWEST or pair[1] >= WORTH_LISTING
+    )

@@ -1,0 +1,54 @@
+"""How strongly curves repeat at each tempo: Peeters' templates, for every tempo hypothesis."""
+
+from functools import cache
+
+import numpy as np
+
+from tempokit.arrays import Array
+from tempokit.rhythm.lags import LAGS, STEPS_PER_OCTAVE, lag_sampler, spectrum_sampler
+
+HYPOTHESES = 35.0 * 2 ** (np.arange(152) / STEPS_PER_OCTAVE)
+# The levels of a metre, relative to the beat.
+RATIOS = np.array([1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1, 4 / 3, 3 / 2, 2, 3, 4, 6])
+
+_OFFSETS = np.round(np.log2(RATIOS) * STEPS_PER_OCTAVE).astype(int)
+# TEMPLATE_INDEX[ratio, hypothesis] is a position on AXIS_BPM.
+TEMPLATE_INDEX = (_OFFSETS - _OFFSETS[0])[:, np.newaxis] + np.arange(len(HYPOTHESES))
+AXIS_BPM = HYPOTHESES[0] * RATIOS[0] * 2 ** (np.arange(TEMPLATE_INDEX.max() + 1) / STEPS_PER_OCTAVE)
+# Keeps a curve that hardly moves from being scaled up to look like a pulse.
+VARIANCE_FLOOR = 1e-3
+SPECTRUM_FLOOR = 0.01
+
+
+def fft_length(frames: int) -> int:
+    """Long enough that no lag wraps round, and quick to transform."""
+    return -(-(frames + LAGS) // 128) * 128
+
+
+def lag_weights(frames: int) -> Array:
+    """Makes up for the smaller overlap at long lags, as far as the noise allows."""
+    return (1 / np.maximum(frames - np.arange(LAGS), frames / 2)).astype(np.float32)
+
+
+def autocorrelation(curves: Array) -> Array:
+    """``(curves, LAGS)`` from ``(curves, frames)``, about 1 at lag 0."""
+    frames = curves.shape[1]
+    length = fft_length(frames)
+    spectra = np.fft.rfft(curves - curves.mean(axis=1, keepdims=True), length, norm="ortho")
+    products = np.fft.irfft(np.abs(spectra) ** 2, length)[:, :LAGS] * (length * lag_weights(frames))
+    return products / (products[:, :1] + VARIANCE_FLOOR)
+
+
+@cache
+def samplers() -> tuple[Array, Array]:
+    return lag_sampler(AXIS_BPM), spectrum_sampler(AXIS_BPM)
+
+
+def templates(curves: Array) -> Array:
+    """``(2, curves, ratios, hypotheses)``: each curve's autocorrelation and spectrum."""
+    correlation = autocorrelation(curves)
+    by_lag, by_frequency = samplers()
+    spectrum = np.sqrt(np.maximum(correlation @ by_frequency, 0) + SPECTRUM_FLOOR)
+    both = np.stack([2 * (correlation @ by_lag), spectrum])
+    shifted = [both[..., start : start + len(HYPOTHESES)] for start in TEMPLATE_INDEX[:, 0]]
+    return np.stack(shifted, axis=2)

@@ -1,0 +1,50 @@
+"""Learn to score mood words from audio: the GMM classifier that Chen et al. take as given."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from sklearn.decomposition import PCA
+from sklearn.mixture import GaussianMixture
+
+from tempokit.arrays import Array
+from tempokit.errors import LabelError
+from tempokit.strategies.examples import require
+from tempokit.strategies.model_file import Fitted
+
+WORDS = 101
+DIMENSIONS = 20
+COMPONENTS = 2
+FEWEST_PER_WORD = 5
+FEWEST = 10
+# Added to every variance, on a scale where all music has 1: a word has only a few dozen clips.
+VARIANCE_FLOOR = 0.5
+
+
+def fit_mixtures(vectors: Array, moods: Sequence[Sequence[str]]) -> Fitted:
+    """A mixture for each of the commonest words, and one for all music."""
+    require(len(vectors), FEWEST, "mood words")
+    counts = Counter(word for words in moods for word in dict.fromkeys(words))
+    words = sorted(word for word, count in counts.most_common(WORDS) if count >= FEWEST_PER_WORD)
+    if len(words) < 2:
+        raise LabelError(f"fewer than two mood words have {FEWEST_PER_WORD} examples each")
+    mean, spread = vectors.mean(axis=0), vectors.std(axis=0) + 1e-9
+    pca = PCA(min(DIMENSIONS, len(vectors) // 2, vectors.shape[1]), svd_solver="full").fit(
+        (vectors - mean) / spread
+    )
+    linear_map = pca.components_.T / np.sqrt(pca.explained_variance_ + 1e-9) / spread[:, np.newaxis]
+    points = (vectors - mean) @ linear_map
+    mixtures = [
+        GaussianMixture(
+            COMPONENTS, covariance_type="diag", reg_covar=VARIANCE_FLOOR, random_state=0
+        ).fit(points[[word is None or word in own for own in moods]])
+        for word in (None, *words)
+    ]
+    arrays = {
+        "gmm_mean": mean,
+        "gmm_map": linear_map,
+        "gmm_centres": np.array([mixture.means_ for mixture in mixtures]),
+        "gmm_variances": np.array([mixture.covariances_ for mixture in mixtures]),
+        "gmm_log_weights": np.log([mixture.weights_ for mixture in mixtures]),
+    }
+    return arrays, {"words": words}

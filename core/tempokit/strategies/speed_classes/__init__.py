@@ -1,0 +1,1 @@
+"""What ``mood`` and ``ioi`` share: speed classes, and the SVM that tells them apart."""

@@ -1,0 +1,122 @@
+"""Viterbi over tempo and template (Peeters 2010, section 2.3), for ``templates`` and ``meter``."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tempokit.arrays import Array
+from tempokit.features.store import Features
+from tempokit.result import BpmRange, Candidate, Series
+from tempokit.rhythm.tempo_curve import STEADY_SHARE, STEADY_WITHIN
+from tempokit.strategies.base import Decision, Strategy
+from tempokit.strategies.model_file import Model
+from tempokit.strategies.octaves import fold_candidates
+from tempokit.strategies.templates.spectral_templates import (
+    ONSET_ENERGY,
+    onset_spectra,
+    sample_at,
+    window_times,
+)
+
+TEMPOS = np.arange(40.0, 251.0)
+PRIORS = ("uniform", "gaussian")
+PRIOR_MEAN, PRIOR_SPREAD = 120.0, 80.0
+TEMPO_CHANGE_SPREAD = 5
+# Three spreads either way: a larger change within half a second takes several steps.
+MAX_TEMPO_CHANGE = 15
+KEEP_TEMPLATE = 0.83
+# Stands for a score of zero, so that a path always exists.
+LEAST_SCORE = 1e-3
+LEVELS = np.array([1, 2, 1 / 2, 3, 1 / 3, 3 / 2, 2 / 3, 4, 1 / 4])
+LEVEL_TOLERANCE = 0.04
+# Up to 3% either way, the smallest first, so that it wins a tie.
+NUDGES = 1 + np.array(sorted(range(-15, 16), key=abs)) / 500
+HARMONICS = np.array([1, 2, 3, 4, 6, 8])
+
+
+def decode(log_scores: Iterable[Array]) -> tuple[Array, Array]:
+    """The best template and tempo indices through successive ``(templates, tempos)`` scores."""
+    changes = np.arange(-MAX_TEMPO_CHANGE, MAX_TEMPO_CHANGE + 1)
+    change_cost = -0.5 * (changes / TEMPO_CHANGE_SPREAD) ** 2
+    frames = iter(log_scores)
+    total = next(frames)
+    count, tempos = total.shape
+    keep = np.log(KEEP_TEMPLATE)
+    switch = np.log((1 - KEEP_TEMPLATE) / max(count - 1, 1))
+    padded = np.full((count, tempos + 2 * MAX_TEMPO_CHANGE), -np.inf)
+    reachable = sliding_window_view(padded, len(changes), axis=1)
+    steps: list[tuple[Array, Array]] = []
+    for scores in frames:
+        # The transition is a product, so template and tempo can be maximised one after the other.
+        kept, switched = total + keep, total.max(axis=0) + switch
+        source: Array = np.where(
+            kept >= switched, np.arange(count)[:, np.newaxis], total.argmax(axis=0)
+        )
+        padded[:, MAX_TEMPO_CHANGE:-MAX_TEMPO_CHANGE] = np.maximum(kept, switched)
+        options = reachable + change_cost
+        change: Array = options.argmax(axis=2)
+        total = np.take_along_axis(options, change[..., np.newaxis], 2)[..., 0] + scores
+        steps.append((source.astype(np.uint8), change.astype(np.uint8)))
+    path = [divmod(int(total.argmax()), tempos)]
+    for source, change in reversed(steps):
+        template, tempo = path[-1]
+        tempo += int(changes[change[template, tempo]])
+        path.append((int(source[template, tempo]), tempo))
+    templates, tempo_indices = np.array(path[::-1]).T
+    return templates, tempo_indices
+
+
+class PathDecoder(Strategy):
+    needs = (ONSET_ENERGY,)
+    feature_version = 1
+
+    def __init__(self, model: Model) -> None:
+        gaussian = model.choice("prior", PRIORS) == "gaussian"
+        self._log_prior = -0.5 * gaussian * ((TEMPOS - PRIOR_MEAN) / PRIOR_SPREAD) ** 2
+
+    @abstractmethod
+    def scores(self, spectra: Array) -> Array:
+        """``(windows, templates, tempos)`` emission scores of at most 1."""
+
+    def decide(
+        self, features: Features, given: float | None, bpm_range: BpmRange | None
+    ) -> Decision | None:
+        prior = np.where(_allowed(given), self._log_prior, -np.inf)
+        _, indices = decode(
+            frame
+            for spectra in onset_spectra(features)
+            for frame in np.log(np.maximum(self.scores(spectra), LEAST_SCORE)) + prior
+        )
+        path = _sharpened(features, TEMPOS[indices])
+        held = np.abs(path / np.quantile(path, 0.5, method="lower") - 1) <= STEADY_WITHIN
+        bpm = decoded = np.median(path[held])
+        if given is not None:
+            bpm = given * LEVELS[np.abs(np.log(given * LEVELS / bpm)).argmin()]
+        candidates = fold_candidates([Candidate(bpm, held.mean())], bpm_range)
+        octaves = round(np.log2(candidates[0].bpm / decoded))
+        return Decision(
+            candidates,
+            steady=bool(held.mean() >= STEADY_SHARE),
+            tempo_curve=Series(window_times(features), path * 2.0**octaves),
+        )
+
+
+def _allowed(given: float | None) -> Array:
+    """The tempos near a level of the given one."""
+    if given is None:
+        return np.ones(len(TEMPOS), bool)
+    distances: Array = np.abs(TEMPOS / (given * LEVELS[:, np.newaxis]) - 1).min(axis=0)
+    return distances <= LEVEL_TOLERANCE
+
+
+def _sharpened(features: Features, path: Array) -> Array:
+    """Each window's tempo, moved to the nearby peak of its harmonics. The path alone lags."""
+    rows = (spectrum for spectra in onset_spectra(features) for spectrum in spectra[:, np.newaxis])
+    return np.array(
+        [
+            bpm * NUDGES[sample_at(spectrum, bpm * NUDGES, HARMONICS).sum(axis=2).argmax()]
+            for bpm, spectrum in zip(path, rows, strict=True)
+        ]
+    )

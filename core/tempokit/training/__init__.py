@@ -1,1 +1,0 @@
-"""Label files, folds and fitting. Only this package imports scikit-learn."""

@@ -1,0 +1,135 @@
+import itertools
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import pytest
+from pytest import approx
+
+import faults
+import tempokit
+from support import TEMPOKIT, children_of, cli, records
+from tempokit.analysis.batch import mapping
+
+
+def test_a_crash_a_hang_and_a_bug_each_cost_one_file(monkeypatch):
+    monkeypatch.setattr(mapping, "TIMEOUT_SECONDS", 5)
+    names = ["a", "hang", "crash", "b", "bug", "c"]
+    results = dict(mapping.map_files(faults.work, names, str, workers=2))
+    assert list(results) == names
+    assert str(results["crash"]).startswith("crash: the decoder crashed (Segmentation fault")
+    assert str(results["hang"]).startswith("hang: the decoder hung")
+    assert str(results["bug"]) == "bug: internal error: KeyError('bug')"
+    assert [results[name][1] for name in "abc"] == ["1"] * 3
+
+
+def test_unordered_results_pass_a_slow_file_and_closing_stops_every_worker():
+    before = set(children_of(os.getpid()))
+    results = mapping.map_files(faults.work, ["hang", "a"], str, workers=2, ordered=False)
+    assert next(results)[0] == "a"
+    results.close()
+    assert set(children_of(os.getpid())) <= before
+
+
+def test_files_are_read_only_a_little_ahead_and_workers_are_reused():
+    endless = itertools.count()
+    results = mapping.map_files(faults.work, endless, str, workers=2)
+    assert len({pid for _, (pid, _) in itertools.islice(results, 300)}) <= 2
+    results.close()
+    assert next(endless) <= 300 + 2 * mapping.QUEUED_PER_WORKER
+
+
+@pytest.mark.parametrize(
+    "make", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))]
+)
+def test_a_callers_executor_and_jobs_with_their_own_options(song, make):
+    jobs = [song, "gone.mp3", tempokit.Job(song, bpm=62.5), tempokit.Job(song, bpm_range=(50, 70))]
+    with make(2) as executor:
+        good, gone, corrected, ranged = tempokit.estimate_many(jobs, executor=executor)
+    assert [each.estimate.bpm for each in (good, corrected, ranged)] == approx(
+        [124, 125, 62], abs=0.05
+    )
+    assert (gone.estimate, type(gone.error), gone.error.path) == (
+        None,
+        tempokit.AudioError,
+        "gone.mp3",
+    )
+
+
+@pytest.mark.parametrize("options", [{"strategy": "best"}, {"workers": 0}, {"model": "gone.npz"}])
+def test_wrong_options_raise_before_any_work(options):
+    with pytest.raises(tempokit.TempoError):
+        tempokit.estimate_many([], **options)
+
+
+@pytest.mark.parametrize(("ending", "status"), [("ctrl-c", 130), ("closed pipe", 141)])
+def test_the_command_ends_cleanly(song, ending, status):
+    command = [*TEMPOKIT, "estimate", *[song] * 500]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    # A runner in the background ignores SIGINT, and its children would inherit that.
+    with subprocess.Popen(
+        command, **pipes, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
+        process.stdout.readline()
+        workers = children_of(process.pid)
+        process.send_signal(signal.SIGINT) if ending == "ctrl-c" else process.stdout.close()
+        assert (process.wait(60), process.stderr.read()) == (status, b"")
+    assert workers
+    for pid in workers:
+        with pytest.raises(ProcessLookupError):
+            os.kill(pid, 0)
+
+
+def test_a_dask_cluster_that_loses_a_worker(song, tmp_path):
+    from distributed import Client, LocalCluster
+
+    with LocalCluster(
+        n_workers=0,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        address = cluster.scheduler_address
+        start = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            address,
+            "--host",
+            "127.0.0.1",
+        ]
+        start += [
+            "--nthreads",
+            "1",
+            "--no-nanny",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ]
+        workers = [
+            subprocess.Popen(start, cwd=tmp_path, stderr=subprocess.DEVNULL) for _ in range(2)
+        ]
+        try:
+            with Client(address) as client:
+                client.wait_for_workers(2, timeout=120)
+            paths = [song.name] * 150
+            command = [*TEMPOKIT, "estimate", "--scheduler", address, *paths, "gone.mp3"]
+            with subprocess.Popen(
+                command, cwd=song.parent, stdout=subprocess.PIPE, text=True
+            ) as batch:
+                lines = [batch.stdout.readline() for _ in range(10)]
+                assert children_of(workers[0].pid), "this worker has taken no job"
+                workers[0].kill()
+                lines += batch.stdout.readlines()
+            assert batch.returncode == 1
+            assert [float(line.split()[0]) for line in lines] == approx([124] * 150, abs=0.05)
+            assert records(cli("estimate", song, "--scheduler", address, "--format", "json"))[0][
+                "bpm"
+            ]
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()

@@ -1,0 +1,102 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+from scipy.stats import binomtest
+
+import tempokit
+from support import CORPUS, cli, needs_corpus
+from tempokit.learning import measures as metrics
+from tempokit.metrics import ERROR_CLASSES, FACTORS, error_class
+
+
+def test_error_classes_are_estimate_over_truth():
+    assert len(ERROR_CLASSES) == 14
+    assert all(error_class(100 * factor, 100) == name for name, factor in FACTORS.items())
+    found = [error_class(bpm, 100) for bpm in (96, 104, 104.1, 207, 50, 128, 131, None)]
+    assert found == ["1", "1", "0", "2", "1/2", "5/4", "4/3", "0"]
+
+
+def test_accuracies():
+    found = metrics.accuracies(["1", "1", "2", "1/2", "3", "1/3", "4", "3/2"])
+    assert found == {"count": 8, "accuracy1": 0.25, "accuracy2": 0.75}
+
+
+@given(st.lists(st.floats(30, 300), min_size=1))
+def test_sweet_octave(tempos):
+    most = max(sum(low <= bpm < 2 * low for bpm in tempos) for low in range(1, 301))
+    found = metrics.sweet_octave(tempos)
+    assert sum(found["low"] <= bpm < found["high"] for bpm in tempos) == most
+    assert found["coverage"] == most / len(tempos)
+
+
+@given(st.integers(1, 40), st.integers(0, 40), st.integers(0, 9))
+def test_mcnemar(first, second, both):
+    found = metrics.mcnemar(
+        [True] * (both + first) + [False] * second,
+        [True] * both + [False] * first + [True] * second,
+    )
+    assert found["p"] == approx(binomtest(first, first + second).pvalue)
+
+
+def test_confusion():
+    found = metrics.confusion([(0, 0), (0, 0), (0, 0), (2, 0)], "abc")
+    assert found["matrix"] == [[3, 0, 0], [0, 0, 0], [1, 0, 0]]
+    assert (found["accuracy"], found["balanced_accuracy"]) == (0.75, 0.5)
+
+
+def test_report(half_time):
+    call = (
+        "evaluate",
+        half_time[0],
+        "--strategy",
+        "fusion",
+        "--strategy",
+        "ioi",
+        "--strategy",
+        "range",
+    )
+    report = json.loads(cli(*call, "--format", "json").stdout)
+    fusion = report["strategies"]["fusion"]
+    assert (fusion["accuracy1"], fusion["accuracy2"], fusion["error_classes"]["2"]) == (0.45, 1, 11)
+    assert fusion["genres"]["house"] == {"count": 10, "accuracy1": 0.4, "accuracy2": 1}
+    assert len(report["mcnemar"]) == 3
+    text = cli(*call).stdout
+    assert all(
+        part in text
+        for part in ("45.0", "Sweet octave", "McNemar", "4/5", "house", "Speed classes of ioi")
+    )
+
+
+@pytest.mark.parametrize(("swapped", "accuracy"), [(False, 1), (True, 0)])
+def test_cross_validation_never_sees_the_held_out_fold(half_time, swapped, accuracy):
+    """If each fold teaches the opposite of the other, only a leak could get one right."""
+    labels = [
+        tempokit.Label(
+            path,
+            200 if (genre == "rock") == (swapped and fold == 1) else 100,
+            fold=fold,
+            estimate=100,
+        )
+        for fold in (0, 1)
+        for path, _, _, genre, _ in half_time[1][:10]
+    ]
+    report = tempokit.evaluate(labels, strategies=["forest"], cross_validate=True)
+    assert report["strategies"]["forest"]["accuracy1"] == accuracy
+    assert report["strategies"]["given"]["accuracy1"] == 0.5
+
+
+def test_a_missing_file_is_named_and_the_rest_are_measured(tmp_path, song):
+    (tmp_path / "a.csv").write_text(f"path,bpm\ngone.wav,99\n{song},124\n")
+    done = cli("evaluate", tmp_path / "a.csv", "--format", "json", status=1)
+    assert "a.csv, line 2" in done.stderr
+    assert json.loads(done.stdout)["strategies"]["fusion"]["accuracy1"] == 1
+
+
+@needs_corpus
+def test_whole_songs():
+    strategies = ["fusion", "pulse", "novelty", "forest"]
+    report = tempokit.evaluate(CORPUS / "full.csv", strategies=strategies)
+    assert [report["strategies"][name]["accuracy2"] for name in strategies] == [1] * 4
