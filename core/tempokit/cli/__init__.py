@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import tempokit
-from tempokit.cli.output import say
+from tempokit.cli.output import print_message
 from tempokit.errors import ModelError, TempoError, UsageError
 
 COMMANDS = ("estimate", "correct", "evaluate", "train", "plot")
@@ -40,7 +40,7 @@ class _Commands(click.Group):
             for line in (
                 str(error).split("\n") if isinstance(error, tempokit.LabelError) else [error]
             ):
-                say(line)
+                print_message(line)
             sys.exit(WRONG_CALL if isinstance(error, UsageError | ModelError) else UNREAD_FILE)
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)

@@ -9,7 +9,7 @@ from tempokit.analysis.batch.run import Outcome, estimate_many
 from tempokit.analysis.settings import resolve
 from tempokit.audio.folders import audio_paths
 from tempokit.cli import options
-from tempokit.cli.output import print_outcomes, say
+from tempokit.cli.output import print_message, print_outcomes
 from tempokit.cli.progress import progress_bar
 from tempokit.result import BpmRange
 
@@ -38,7 +38,7 @@ def command(
     files = audio_paths(paths)
     first = list(islice(files, 2))
     if not first:
-        say(f"no audio files in {', '.join(paths)}")
+        print_message(f"no audio files in {', '.join(paths)}")
     with ExitStack() as stack:
         executor = None
         if scheduler:

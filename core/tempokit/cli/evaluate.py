@@ -6,7 +6,7 @@ import click
 
 import tempokit
 from tempokit.cli import options
-from tempokit.cli.output import say
+from tempokit.cli.output import print_message
 from tempokit.cli.progress import progress_bar
 
 
@@ -29,7 +29,7 @@ def command(labels: str, form: str, jobs: int | None, **choices: Any) -> None:
     with progress_bar("Evaluating") as show:
         report = tempokit.evaluate(labels, workers=jobs, progress=show, **choices)
     for problem in report["problems"]:
-        say(problem)
+        print_message(problem)
     if form == "json":
         print(json.dumps(report), flush=True)
     else:

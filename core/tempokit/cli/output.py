@@ -32,7 +32,7 @@ def write_line(line: str, stream: TextIO) -> None:
     print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 
-def say(message: object) -> None:
+def print_message(message: object) -> None:
     write_line(f"tempokit: {printable(message)}", sys.stderr)
 
 
@@ -44,10 +44,10 @@ def print_outcomes(outcomes: Iterable["Outcome"], form: str, strategy: str) -> b
     for outcome in outcomes:
         record = _record(outcome, strategy)
         for warning in record["warnings"]:
-            say(f"{record['path']}: warning: {warning}")
+            print_message(f"{record['path']}: warning: {warning}")
         if outcome.error:
             all_read = False
-            say(outcome.error)
+            print_message(outcome.error)
         if form == "json":
             write_line(json.dumps(record), sys.stdout)
         elif form == "csv":

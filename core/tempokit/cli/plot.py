@@ -6,7 +6,7 @@ import click
 
 import tempokit
 from tempokit.cli import options
-from tempokit.cli.output import printable, say
+from tempokit.cli.output import print_message, printable
 from tempokit.errors import TempoError, UsageError, reason
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -30,7 +30,7 @@ def command(file: str, output: str, **choices: Any) -> None:
 
     result = tempokit.estimate(file, timeline=True, **choices)
     for warning in result.warnings:
-        say(f"{file}: warning: {warning}")
+        print_message(f"{file}: warning: {warning}")
     try:
         draw(result, printable(Path(file).name)).savefig(output)
     except OSError as error:

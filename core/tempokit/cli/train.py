@@ -5,7 +5,7 @@ import click
 
 import tempokit
 from tempokit.cli import options
-from tempokit.cli.output import printable, say, write_line
+from tempokit.cli.output import print_message, printable, write_line
 from tempokit.cli.progress import progress_bar
 
 
@@ -23,7 +23,7 @@ def command(labels: str, output: str, jobs: int | None, **choices: Any) -> None:
     with progress_bar("Learning") as show:
         training = tempokit.train(labels, output, workers=jobs, progress=show, **choices)
     for problem in training.problems:
-        say(problem)
+        print_message(problem)
     lines = [
         f"Wrote {printable(output)}: {training.strategy}, from {training.examples} recordings."
     ]
