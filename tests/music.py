@@ -4,9 +4,68 @@ import av
 import numpy as np
 
 RATE = 22050
+# These three are commonplaces, which the synthesiser of the training material plays too.
 HOUSE = {"kick": "x...x...x...x...", "snare": "....x.......x...", "hat": "..x...x...x...x."}
 ROCK = {"kick": "x.......x.......", "snare": "....x.......x...", "hat": "x.x.x.x.x.x.x.x."}
 BREAK = {"kick": "x.........x.....", "snare": "....x.......x...", "hat": "x.x.x.x.x.x.x.x."}
+# And these it does not play. name: the steps of a beat, tempos that suit the style, the parts
+UNSEEN = {
+    "boom bap": (
+        4,
+        (86, 94),
+        {"kick": "x......x.xx.....", "snare": "....x.......x...", "hat": "x.x.x.x.x.x.x.xx"},
+    ),
+    "funk": (
+        4,
+        (98, 112),
+        {"kick": "x.x...x...x..x..", "snare": "....x..x.x..x..x", "hat": "xxxxx.xxxxxxx.xx"},
+    ),
+    "two-step": (
+        4,
+        (130, 136),
+        {"kick": "x......x..x.....", "snare": "....x.......x...", "hat": "..xx..x...xx..x."},
+    ),
+    "electro": (
+        4,
+        (118, 128),
+        {"kick": "x.....x...x...x.", "snare": "....x.......x...", "hat": "x.xxx.xxx.xxx.xx"},
+    ),
+    "motown": (
+        4,
+        (116, 134),
+        {"kick": "x.....xx..x...x.", "snare": "x...x...x...x...", "chord": "....x.......x..."},
+    ),
+    "surf": (
+        4,
+        (144, 164),
+        {"kick": "x.......x.x.....", "snare": "....x.x.....x...", "hat": "x.x.x.x.x.x.x.x."},
+    ),
+    "jungle": (
+        4,
+        (166, 174),
+        {"kick": "x.x.......xx....", "snare": "....x..x.x..x..x", "hat": "x.x.x.x.x.x.x.x."},
+    ),
+    "bossa nova": (
+        4,
+        (124, 140),
+        {
+            "kick": "x.....x.x.....x.x.....x.x.....x.",
+            "click": "x.....x.....x.......x.....x.....",
+            "hat": "x.",
+        },
+    ),
+    "one drop": (
+        4,
+        (72, 80),
+        {"kick": "....x.......x..x", "chord": "..x...x...xx..x.", "bass": "x..x..x.x.x....."},
+    ),
+    "five four": (
+        2,
+        (132, 168),
+        {"kick": "x.....x...", "snare": "...x....x.", "hat": "x.x.x.x.x."},
+    ),
+    "slip jig": (3, (108, 120), {"kick": "x..x..x.x", "chord": "x.xx.xxxx", "bass": "x........"}),
+}
 CODECS = {
     ".aiff": "pcm_s16be",
     ".flac": "flac",

@@ -9,8 +9,10 @@ import zipfile
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import music
 from beets_library import BeetsLibrary
 from support import ROOT, require_host, run
 
@@ -76,3 +78,12 @@ def test_examples(tmp_path, example, host):
             sys.executable, ROOT / "examples" / example, tmp_path / "example.wav", env=environment
         ).stdout
     )
+
+
+def test_the_example_that_redraws_a_figure(tmp_path, song):
+    held = np.concatenate([music.drone(3, [hz]) for hz in (220, 330, 440)])
+    slow, picture = music.write(tmp_path / "slow.wav", held), tmp_path / "figure.png"
+    lines = run(sys.executable, ROOT / "examples/novelty_figure.py", slow, song, picture).stdout
+    slow_mean, fast_mean = (float(line.split()[-1]) for line in lines.splitlines())
+    assert slow_mean > 2 * fast_mean > 0
+    assert picture.read_bytes().startswith(b"\x89PNG")

@@ -8,7 +8,9 @@ from pathlib import Path
 import click
 
 import tempokit
+from tempokit.learning.moods import mood_classifier
 from tempokit.strategies.model_file import Model, write_model
+from tempokit.strategies.mood.fitting import TIMBRE_CLASSIFIER
 from tempokit.strategies.registry import weights_file
 from tempokit.strategies.templates.meter import Meter
 
@@ -44,3 +46,5 @@ def main(corpus: Path, strategies: tuple[str, ...], cache: Path) -> None:
             options = {name: value.format(corpus=corpus) for name, value in options.items()}
             labels = corpus / "tempo.csv"
             print(tempokit.train(labels, target, strategy=strategy, column=column, options=options))
+            if strategy == "mood":
+                write_model(mood_classifier(options["moods"], "paper"), TIMBRE_CLASSIFIER)

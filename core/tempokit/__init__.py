@@ -1,7 +1,7 @@
 """The tempo of music, at the level a person would name.
 
-The names in ``__all__`` are the public interface; every submodule is private. They load on
-first use, so that a host can import this package without paying for numpy or PyAV.
+The names in ``__all__`` are the public interface; all other submodules are private. They load
+on first use, so that a host can import this package without paying for numpy or PyAV.
 """
 
 from importlib import import_module
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from tempokit import descriptors, metrics
     from tempokit.analysis.batch.run import Job, Outcome, estimate_many
     from tempokit.analysis.blocks import Analyser
     from tempokit.analysis.mood import Mood, estimate_mood
@@ -55,10 +56,12 @@ __all__ = [
     "UsageError",
     "check_settings",
     "correct",
+    "descriptors",
     "estimate",
     "estimate_many",
     "estimate_mood",
     "evaluate",
+    "metrics",
     "shipped_models",
     "speed_of",
     "strategy_names",
@@ -67,6 +70,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name in ("descriptors", "metrics"):
+        return import_module(f"tempokit.{name}")
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"tempokit.{home}"), name)

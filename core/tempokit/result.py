@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from tempokit.arrays import Array
 
 Speed = Literal["slow", "medium", "fast"]
+# Beats grouped in twos or threes, then each beat split in two or three: 2/4, 6/8 and 3/4.
+MeterTemplate = Literal["22", "23", "32"]
 BpmRange = tuple[float, float]
 
 SLOW_BELOW_BPM = 90.0
@@ -59,6 +61,7 @@ class Estimate:
 
     ``candidates`` are ranked, and the first is the answer. ``steady`` is also None from a
     strategy that does not follow the tempo over time. ``timeline`` is there when asked for.
+    ``meter_template`` comes from the strategy ``meter`` alone.
     """
 
     bpm: float | None
@@ -69,4 +72,5 @@ class Estimate:
     strategy: str
     duration: float
     warnings: tuple[str, ...] = ()
+    meter_template: MeterTemplate | None = None
     timeline: Timeline | None = field(default=None, repr=False, compare=False)

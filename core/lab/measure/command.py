@@ -11,7 +11,7 @@ from lab.rebuild import DEFAULT_CACHE
 PARTS = {
     part.__name__: part
     for part in (
-        *(papers.fixed, papers.forest, papers.templates, papers.speeds),
+        *(papers.fixed, papers.novelty, papers.forest, papers.templates, papers.speeds),
         *(default.accuracy, default.adaptation, default.beats, default.peer_beats),
         *(library.fix, library.learn, long_material.quick),
     )

@@ -13,7 +13,8 @@ from tempokit.strategies.base import Strategy
 from tempokit.strategies.examples import Example, Label
 from tempokit.strategies.forest.log_beat_spectrum import MULTIBAND_POWER
 from tempokit.strategies.ioi.intervals import ONSET_DEGREE
-from tempokit.strategies.mood.timbre import TIMBRE_NEEDS
+from tempokit.strategies.mood.audio_features import MOOD_NEEDS
+from tempokit.strategies.novelty.spectral_novelty import KERNEL_LENGTH, novelty_feature
 from tempokit.strategies.templates.spectral_templates import ONSET_ENERGY
 
 PEERS = ("autobpm", "percival", "multifeature", "tempocnn")
@@ -26,7 +27,8 @@ class Corpus:
 
     @cached_property
     def features(self) -> dict[str, Features]:
-        needs = (*TIMBRE_NEEDS, ONSET_DEGREE, ONSET_ENERGY, MULTIBAND_POWER)
+        cosine_novelty = novelty_feature("cosine", KERNEL_LENGTH)
+        needs = (*MOOD_NEEDS, ONSET_DEGREE, ONSET_ENERGY, MULTIBAND_POWER, cosine_novelty)
         return cached(
             self.cache / "features.pickle",
             lambda: {
@@ -37,13 +39,14 @@ class Corpus:
     @cached_property
     def rows(self) -> dict[str, dict[str, str]]:
         peers = {row["path"]: row for row in table(self.folder / "peers.csv")}
-        return {row["path"]: row | peers[row["path"]] for row in table(self.folder / "tempo.csv")}
+        rows = table(self.folder / "tempo.csv")
+        return {row["path"]: row | peers.get(row["path"], {}) for row in rows}
 
     def examples(self, column: str, peer: str | None = None, collection: str = "") -> list[Example]:
-        """Each label's path is the clip's name in the corpus."""
+        """Each label's path is the clip's name in the corpus. A peer has not answered them all."""
         found = []
         for name, row in self.rows.items():
-            if row[column] and row["collection"].startswith(collection):
+            if row[column] and row.get(peer or column) and row["collection"].startswith(collection):
                 label = Label(
                     name, float(row[column]), genre=row["genre"] or None, fold=row["fold"]
                 )
@@ -65,5 +68,3 @@ def summary_of(examples: Sequence[Example], answers: Answers) -> dict[str, Any]:
 
 def show(title: str, found: dict[str, Any]) -> None:
     print(f"{title}: {100 * found['accuracy1']:.1f} / {100 * found['accuracy2']:.1f}", flush=True)
-    if found.get("speed_classes"):
-        print(f"  {found['speed_classes']}")

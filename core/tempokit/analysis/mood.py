@@ -9,7 +9,7 @@ from tempokit.analysis.settings import ModelSource, checked_bpm, resolve
 from tempokit.analysis.whole import Source
 from tempokit.errors import UsageError
 from tempokit.result import Estimate
-from tempokit.strategies.mood.decision import Mood as MoodStrategy
+from tempokit.strategies.mood.decision import MoodCorrector
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,9 @@ def estimate_mood(
         bpm: A tempo to correct, in place of the dominant pulse.
     """
     given = None if bpm is None else checked_bpm(bpm)
-    pipeline = Pipeline.of(resolve(MoodStrategy.name, model, None))
+    pipeline = Pipeline.of(resolve(MoodCorrector.name, model, None))
     strategy = pipeline.strategy
-    assert isinstance(strategy, MoodStrategy)
+    assert isinstance(strategy, MoodCorrector)
     features, warnings = read_features(source, sample_rate, pipeline.needs)
     features.mood_scores = None if scores is None else _checked(scores)
     estimate = replace(pipeline.conclude(features, given), warnings=warnings)

@@ -52,6 +52,7 @@ class Pipeline:
             candidates=decision.candidates,
             speed=decision.speed or (speed_of(bpm) if bpm else None),
             steady=decision.steady,
+            meter_template=decision.meter_template,
             strategy=self.strategy.name,
             duration=features.duration,
             warnings=("no level of the pulse lies inside the tempo range",) if outside else (),

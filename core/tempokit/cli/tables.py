@@ -35,10 +35,17 @@ def _tables(report: dict[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterab
     summaries = list(strategies.values())
     if summaries[0]["count"]:
         yield (
-            "Accuracy, % within 4%",
+            "Accuracy, % within 4% (95% confidence interval)",
             ("strategy", "Accuracy1", "Accuracy2", "cross-validated"),
             [
-                (name, *_percentages(each), "yes" if each["cross_validated"] else "no")
+                (
+                    name,
+                    *(
+                        f"{100 * each[key]:.1f} {_interval(each, key)}"
+                        for key in ("accuracy1", "accuracy2")
+                    ),
+                    "yes" if each["cross_validated"] else "no",
+                )
                 for name, each in strategies.items()
             ],
         )
@@ -75,7 +82,8 @@ def _tables(report: dict[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterab
     for name, each in strategies.items():
         if speeds := each["speed_classes"]:
             yield (
-                f"Speed classes of {name}: {speeds['accuracy']:.1%} right, "
+                f"Speed classes of {name}: {speeds['accuracy']:.1%} right "
+                f"{_interval(speeds, 'accuracy')}, "
                 f"{speeds['balanced_accuracy']:.1%} as a mean over classes",
                 ("true \\ predicted", *speeds["names"]),
                 [(true, *row) for true, row in zip(speeds["names"], speeds["matrix"], strict=True)],
@@ -84,3 +92,8 @@ def _tables(report: dict[str, Any]) -> Iterator[tuple[str, Sequence[str], Iterab
 
 def _percentages(summary: dict[str, Any]) -> tuple[str, str]:
     return f"{100 * summary['accuracy1']:.1f}", f"{100 * summary['accuracy2']:.1f}"
+
+
+def _interval(summary: dict[str, Any], measure: str) -> str:
+    low, high = summary[f"{measure}_interval"]
+    return f"({100 * low:.1f}-{100 * high:.1f})"

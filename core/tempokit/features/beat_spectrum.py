@@ -1,4 +1,7 @@
-"""The beat spectrum and the dominant pulse (Schreiber & Müller 2017, equations 2 and 3)."""
+"""The beat spectrum and the dominant pulse (Schreiber & Müller 2017, equations 2 and 3).
+
+Equations 3 and 4 of their 2014 paper say the same with multiples of a bin in place of fractions.
+"""
 
 import numpy as np
 
@@ -22,7 +25,7 @@ def magnitude_spectrum(onsets: Array) -> Array:
 
 
 def enhance(spectrum: Array) -> Array:
-    """Add to each bin the bins nearest to a half and a quarter of its frequency."""
+    """B_E, equation 2: add to each bin those nearest to a half and a quarter of its frequency."""
     bins = np.arange(len(spectrum))
     return spectrum + spectrum[(bins + 1) // 2] + spectrum[(bins + 2) // 4]
 
@@ -34,7 +37,10 @@ def beat_spectrum(features: Features) -> Array:
 
 @derived
 def dominant_pulse(features: Features) -> tuple[float, float]:
-    """The pulse in BPM, and its clarity: how far, from 0 to 1, its peak stands above the mean."""
+    """T in BPM (equation 3), and its clarity: how far, from 0 to 1, its peak tops the mean.
+
+    The fourth harmonic must lie below half the frame rate, so T never exceeds 161.5 BPM.
+    """
     first = round(LOWEST_PULSE_BPM * HARMONIC / BPM_PER_BIN)
     enhanced = enhance(beat_spectrum(features))[first:]
     peak = int(enhanced.argmax())

@@ -1,6 +1,4 @@
-"""The onset strength signal of Schreiber & Müller (2014, equation 2; 2017, equation 1)."""
-
-from operator import itemgetter
+"""The onset strength signal (Schreiber & Müller: O in 2014, equation 2; OSS in 2017, eq. 1)."""
 
 import numpy as np
 
@@ -8,18 +6,26 @@ from tempokit.arrays import Array
 from tempokit.features.spectra import SCHREIBER_FRAMING
 from tempokit.features.store import Features, FrameFeature, Stateless, derived
 
-ONSET_BAND_HZ = (30.0, 720.0)
+ONSET_BINS = SCHREIBER_FRAMING.bins(30, 720)
 LOG_GAIN = 1000.0
+# The papers' alpha: a bin counts only where its power grows by more than this factor.
 MIN_RISE = 1.76
 # The logarithm depends on level, so every recording is first brought to this one.
 REFERENCE_RMS = 0.1
 
-_BINS = SCHREIBER_FRAMING.bins(*ONSET_BAND_HZ)
-ONSET_POWER = FrameFeature("onset power", SCHREIBER_FRAMING, Stateless(itemgetter(np.s_[:, _BINS])))
+
+def _onset_band(power: Array) -> Array:
+    return power[:, ONSET_BINS]
+
+
+ONSET_POWER = FrameFeature("onset power", SCHREIBER_FRAMING, Stateless(_onset_band))
 
 
 def onset_strength(power: Array, rms: float) -> Array:
-    """For each frame of ``(frames, bins)`` power, the summed rise of the log power."""
+    """For each frame of ``(frames, bins)`` power, the summed rise of the log power.
+
+    ``log_power`` is the papers' Y_ln, and ``rising`` their indicator I.
+    """
     log_power = np.log1p(np.float32(LOG_GAIN * (REFERENCE_RMS / rms) ** 2) * power)
     rising = power[1:] > MIN_RISE * power[:-1]
     rises = (np.diff(log_power, axis=0) * rising).sum(axis=1)

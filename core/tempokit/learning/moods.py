@@ -1,4 +1,4 @@
-"""Read a file of mood words, and describe the audio that it names."""
+"""Read a file of mood words, and learn a mood classifier from the audio that it names."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -6,18 +6,28 @@ from pathlib import Path
 import numpy as np
 
 from tempokit.arrays import Array
-from tempokit.errors import LabelError
+from tempokit.errors import LabelError, reason
 from tempokit.learning.examples import read_examples
 from tempokit.learning.labels import LabelSet, audio_path
 from tempokit.learning.spreadsheet import read_table
 from tempokit.strategies.base import is_audible
 from tempokit.strategies.examples import Label
-from tempokit.strategies.mood.timbre import TIMBRE_NEEDS, timbre
+from tempokit.strategies.model_file import Model
+from tempokit.strategies.mood.audio_features import MOOD_NEEDS, audio_features
+from tempokit.strategies.mood.fitting import fit_classifier
+
+
+def mood_classifier(path: str, form: str) -> Model:
+    try:
+        modified = Path(path).stat().st_mtime_ns
+    except OSError as error:
+        raise LabelError(reason(error), path) from None
+    return fit_classifier(*read_moods(path, modified), form)
 
 
 @lru_cache(maxsize=1)
 def read_moods(path: str, modified: int) -> tuple[Array, list[list[str]]]:
-    """The descriptors and the words of each row of a file with ``path`` and ``moods`` columns.
+    """The audio features and the words of each row of a file with ``path`` and ``moods`` columns.
 
     Cached, because every fold of a cross-validation asks for the same file.
     """
@@ -27,8 +37,8 @@ def read_moods(path: str, modified: int) -> tuple[Array, list[list[str]]]:
     labels = [Label(audio_path(row.cells["path"], Path(path).parent)) for row in rows]
     files = LabelSet(path, labels, [f"{path}, line {row.line}" for row in rows])
     heard = [
-        timbre(features) if is_audible(features) else None
-        for _, features in read_examples(files, TIMBRE_NEEDS)
+        audio_features(features) if is_audible(features) else None
+        for _, features in read_examples(files, MOOD_NEEDS)
     ]
     if files.problems:
         raise LabelError("; ".join(files.problems[:5]))

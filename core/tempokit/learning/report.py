@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import Any
 
 from tempokit.analysis.pipeline import Pipeline
-from tempokit.learning import measures as metrics
-from tempokit.metrics import error_class
+from tempokit.learning import measures
+from tempokit.metrics import error_class, mcnemar
 from tempokit.strategies.base import Strategy, is_audible
 from tempokit.strategies.examples import Example, Label
 from tempokit.strategies.speed_classes.classifier import SpeedClassifier
@@ -34,36 +34,35 @@ class Answers:
 def report_of(labels: Sequence[Label], answers: dict[str, Answers]) -> dict[str, Any]:
     truths = {index: label.bpm for index, label in enumerate(labels) if label.bpm}
     genres = [labels[index].genre for index in truths]
-    classes = {
-        name: [error_class(each.tempos[index], bpm) for index, bpm in truths.items()]
+    pairs = {
+        name: [(each.tempos[index], bpm) for index, bpm in truths.items()]
         for name, each in answers.items()
     }
-    right = {name: [found == "1" for found in classes[name]] for name in classes}
+    right = {name: [error_class(*pair) == "1" for pair in pairs[name]] for name in pairs}
     return {
         "count": len(labels),
-        "sweet_octave": metrics.sweet_octave(list(truths.values())) if truths else None,
-        "strategies": {
-            name: _summary(each, classes[name], genres) for name, each in answers.items()
-        },
+        "sweet_octave": measures.sweet_octave(list(truths.values())) if truths else None,
+        "strategies": {name: _summary(each, pairs[name], genres) for name, each in answers.items()},
         "mcnemar": [
-            {"first": first, "second": second} | metrics.mcnemar(right[first], right[second])
+            {"first": first, "second": second, **mcnemar(right[first], right[second])}
             for first, second in combinations(answers if truths else (), 2)
         ],
     }
 
 
-def _summary(answers: Answers, classes: list[str], genres: list[str | None]) -> dict[str, Any]:
-    unmeasured = {"count": 0, "accuracy1": None, "accuracy2": None}
-    return (metrics.accuracies(classes) if classes else unmeasured) | {
+def _summary(
+    answers: Answers, pairs: list[tuple[float | None, float]], genres: list[str | None]
+) -> dict[str, Any]:
+    return measures.accuracies(pairs) | {
         "cross_validated": answers.cross_validated,
-        "error_classes": metrics.class_counts(classes),
+        "error_classes": measures.class_counts([error_class(*pair) for pair in pairs]),
         "genres": {
-            genre: metrics.accuracies(
-                [c for c, g in zip(classes, genres, strict=True) if g == genre]
+            genre: measures.accuracies(
+                [pair for pair, own in zip(pairs, genres, strict=True) if own == genre]
             )
             for genre in sorted(filter(None, set(genres)))
         },
         "speed_classes": (
-            metrics.confusion(answers.speeds, answers.speed_names) if answers.speeds else None
+            measures.confusion(answers.speeds, answers.speed_names) if answers.speeds else None
         ),
     }

@@ -14,6 +14,7 @@ from tempokit.learning.trainers import Trainer
 from tempokit.metrics import error_class
 from tempokit.strategies.base import Strategy, is_audible
 from tempokit.strategies.examples import Example
+from tempokit.strategies.loading import strategy_class
 from tempokit.strategies.model_file import write_model
 from tempokit.strategies.speed_classes.classifier import SpeedClassifier
 
@@ -62,8 +63,9 @@ def train(
     """
     settings = resolve(strategy, model, None)
     trainer = Trainer(settings.strategy, settings.model, options or {})
-    # Only the first build of a shipped model has none to start from.
-    start = Pipeline.of(settings).strategy if settings.model else None
+    # Only the first build of a shipped model has nothing to start from.
+    has_start = settings.model or strategy_class(settings.strategy).works_untrained
+    start = Pipeline.of(settings).strategy if has_start else None
     label_set = read_labels(labels, column, estimates)
     _check_output(Path(output), labels, label_set)
     needs = trainer.needs + (start.needs if start else ())

@@ -1,7 +1,8 @@
 """Fit a strategy's model, with the ``fitting`` module in its folder.
 
 That module has ``OPTIONS`` (each option's choices, the default first; None for free text) and
-``fit(examples, options, start)``, which returns a model's arrays and header options.
+``fit(examples, options, start)``, which returns a model's arrays and header options. If what it
+reads depends on the options, it also has ``needs(options)``.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -58,7 +59,13 @@ class Trainer:
         return by_option(self._options) if by_option else self._kind.needs
 
     def fit(self, examples: Sequence[Example], trained_on: str = "") -> Model:
-        arrays, options = self._module.fit(examples, self._options, self._start)
+        start = self._start
+        if moods := self._options.get("moods"):
+            # A fitting reads no files, so it gets this one as a model to start from.
+            from tempokit.learning.moods import mood_classifier  # late: it loads scikit-learn
+
+            start = mood_classifier(moods, self._options["form"])
+        arrays, options = self._module.fit(examples, self._options, start)
         return Model(self._kind.name, self._kind.feature_version or 0, trained_on, arrays, options)
 
     def out_of_fold(self, examples: Sequence[Example]) -> Iterator[tuple[int, Strategy]]:

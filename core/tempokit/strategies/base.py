@@ -7,11 +7,11 @@ from typing import ClassVar
 from tempokit.features.beat_spectrum import dominant_pulse
 from tempokit.features.onsets import ONSET_POWER
 from tempokit.features.store import Features, FrameFeature
-from tempokit.result import BpmRange, Candidate, Series, Speed
+from tempokit.result import BpmRange, Candidate, MeterTemplate, Series, Speed
 from tempokit.strategies.model_file import Model
 from tempokit.strategies.octaves import fold, fold_candidates
 
-# Schreiber & Müller 2017, section 2.1
+# The dominant pulse is halved or doubled into this (Schreiber & Müller 2017, section 2.1).
 PULSE_RANGE = (40.0, 250.0)
 # Shorter audio cannot show that anything repeats.
 MIN_SECONDS = 2.0
@@ -29,6 +29,7 @@ class Decision:
     speed: Speed | None = None
     steady: bool | None = None
     tempo_curve: Series | None = None
+    meter_template: MeterTemplate | None = None
 
 
 class Strategy(ABC):
@@ -38,6 +39,8 @@ class Strategy(ABC):
     needs: tuple[FrameFeature, ...]
     # None for a strategy without a model. A model fits only the feature version it learned from.
     feature_version: ClassVar[int | None] = None
+    # True if it can take a model, but also decides without one.
+    works_untrained: ClassVar[bool] = False
     # The module beside this class's own that fits its model. Only training imports it.
     fitting: ClassVar[str] = "fitting"
 

@@ -1,6 +1,5 @@
 """Halving and doubling."""
 
-import math
 from collections.abc import Iterable
 
 from tempokit.result import BpmRange, Candidate
@@ -14,11 +13,6 @@ def fold(bpm: float, bpm_range: BpmRange) -> float:
     while bpm > high:
         bpm /= 2
     return bpm * 2 if bpm < low and bpm * 2 / high < low / bpm else bpm
-
-
-def nearest_octave(bpm: float, target: float) -> float:
-    """The octave of ``bpm`` that differs from ``target`` by the fewest BPM."""
-    return bpm * 2.0 ** math.ceil(math.log2(2 / 3 * target / bpm))
 
 
 def fold_candidates(

@@ -1,4 +1,7 @@
-"""The dominant pulse, uncorrected (Schreiber & Müller 2014 and 2017)."""
+"""The dominant pulse, uncorrected (Schreiber & Müller: schr0 in 2014, base in 2017).
+
+The packages ``novelty`` and ``forest`` map the two papers to the code.
+"""
 
 from tempokit.features.store import Features
 from tempokit.result import BpmRange, Candidate

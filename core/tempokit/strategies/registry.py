@@ -12,7 +12,7 @@ CLASSES = {
     "range": "range.Range",
     "novelty": "novelty.decision.Novelty",
     "forest": "forest.decision.Forest",
-    "mood": "mood.decision.Mood",
+    "mood": "mood.decision.MoodCorrector",
     "templates": "templates.decision.Templates",
     "meter": "templates.meter.Meter",
     "ioi": "ioi.decision.Ioi",

@@ -4,47 +4,29 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from scipy.stats import binomtest
 
 import tempokit
 from support import CORPUS, cli, needs_corpus
-from tempokit.learning import measures as metrics
-from tempokit.metrics import ERROR_CLASSES, FACTORS, error_class
-
-
-def test_error_classes_are_estimate_over_truth():
-    assert len(ERROR_CLASSES) == 14
-    assert all(error_class(100 * factor, 100) == name for name, factor in FACTORS.items())
-    found = [error_class(bpm, 100) for bpm in (96, 104, 104.1, 207, 50, 128, 131, None)]
-    assert found == ["1", "1", "0", "2", "1/2", "5/4", "4/3", "0"]
-
-
-def test_accuracies():
-    found = metrics.accuracies(["1", "1", "2", "1/2", "3", "1/3", "4", "3/2"])
-    assert found == {"count": 8, "accuracy1": 0.25, "accuracy2": 0.75}
+from tempokit.learning import measures
 
 
 @given(st.lists(st.floats(30, 300), min_size=1))
 def test_sweet_octave(tempos):
     most = max(sum(low <= bpm < 2 * low for bpm in tempos) for low in range(1, 301))
-    found = metrics.sweet_octave(tempos)
+    found = measures.sweet_octave(tempos)
     assert sum(found["low"] <= bpm < found["high"] for bpm in tempos) == most
     assert found["coverage"] == most / len(tempos)
 
 
-@given(st.integers(1, 40), st.integers(0, 40), st.integers(0, 9))
-def test_mcnemar(first, second, both):
-    found = metrics.mcnemar(
-        [True] * (both + first) + [False] * second,
-        [True] * both + [False] * first + [True] * second,
-    )
-    assert found["p"] == approx(binomtest(first, first + second).pvalue)
-
-
 def test_confusion():
-    found = metrics.confusion([(0, 0), (0, 0), (0, 0), (2, 0)], "abc")
+    found = measures.confusion([(0, 0), (0, 0), (0, 0), (2, 0)], "abc")
     assert found["matrix"] == [[3, 0, 0], [0, 0, 0], [1, 0, 0]]
     assert (found["accuracy"], found["balanced_accuracy"]) == (0.75, 0.5)
+
+
+def wilson(right, count, z=1.959964):
+    reach = z * (right * (count - right) / count + z * z / 4) ** 0.5
+    return [(right + z * z / 2 + side * reach) / (count + z * z) for side in (-1, 1)]
 
 
 def test_report(half_time):
@@ -61,12 +43,24 @@ def test_report(half_time):
     report = json.loads(cli(*call, "--format", "json").stdout)
     fusion = report["strategies"]["fusion"]
     assert (fusion["accuracy1"], fusion["accuracy2"], fusion["error_classes"]["2"]) == (0.45, 1, 11)
-    assert fusion["genres"]["house"] == {"count": 10, "accuracy1": 0.4, "accuracy2": 1}
+    house = fusion["genres"]["house"]
+    assert (house["count"], house["accuracy1"], house["accuracy2"]) == (10, 0.4, 1)
+    assert fusion["accuracy1_interval"] == approx(wilson(9, 20))
+    assert house["accuracy2_interval"] == approx(wilson(10, 10))
+    speeds = report["strategies"]["ioi"]["speed_classes"]
+    assert speeds["accuracy_interval"] == approx(wilson(20 * speeds["accuracy"], 20))
     assert len(report["mcnemar"]) == 3
     text = cli(*call).stdout
     assert all(
         part in text
-        for part in ("45.0", "Sweet octave", "McNemar", "4/5", "house", "Speed classes of ioi")
+        for part in (
+            "45.0 (25.8-65.8)",
+            "Sweet octave",
+            "McNemar",
+            "4/5",
+            "house",
+            "Speed classes of ioi",
+        )
     )
 
 

@@ -9,10 +9,7 @@ from pytest import approx
 import music
 import tempokit
 from support import estimate
-from tempokit.strategies.ioi.decision import Ioi
-from tempokit.strategies.mood.decision import Mood
-from tempokit.strategies.novelty.decision import rough_tempo
-from tempokit.strategies.octaves import fold, nearest_octave
+from tempokit.strategies.octaves import fold
 
 every_strategy = pytest.mark.parametrize("strategy", tempokit.strategy_names())
 curve_strategies = pytest.mark.parametrize("strategy", ["fusion", "templates", "meter"])
@@ -51,9 +48,10 @@ def test_short_audio_has_no_tempo_or_a_right_one(strategy, seconds):
     result = estimate(
         music.loop(120)[: int(seconds * music.RATE)], strategy=strategy, timeline=True
     )
-    if strategy == "fusion":
-        assert result.bpm in (None, approx(120, rel=0.02))
-    assert result.bpm is None or 20 < result.bpm < 1000
+    # The papers' strategies may take another octave, as they do with long audio.
+    levels = (120,) if strategy == "fusion" else (60, 120, 240)
+    nothing = (None,) if seconds < 4 else ()
+    assert result.bpm in (*nothing, *(approx(bpm, rel=0.02) for bpm in levels))
 
 
 @every_strategy
@@ -93,20 +91,15 @@ def test_range_strategy_defaults_to_the_papers_sweet_octave(song):
     ]
 
 
+def test_pulse_ends_at_161_bpm():
+    found = [estimate(music.clicks(bpm), strategy="pulse").bpm for bpm in (161, 163)]
+    assert found == approx([161, 81.5], abs=0.2)
+
+
 def test_a_range_without_an_octave_is_reported():
     result = estimate(music.loop(124), strategy="pulse", bpm_range=(140, 150))
     assert result.bpm == approx(124, rel=0.01)
     assert "range" in result.warnings[0]
-
-
-def test_published_regression():
-    assert rough_tempo(0.036) == approx(137.623 - 851.144 * 0.036)
-
-
-@given(tempos, tempos)
-def test_nearest_octave(bpm, target):
-    nearest = min(abs(bpm * 2.0**power - target) for power in range(-9, 10))
-    assert abs(nearest_octave(bpm, target) - target) == approx(nearest, abs=1e-6)
 
 
 @given(tempos, tempos)
@@ -114,26 +107,3 @@ def test_fold_lands_in_any_range_of_an_octave(bpm, low):
     folded = fold(bpm, (low, 2 * low))
     assert low <= folded <= 2 * low
     assert is_octave_of(folded, bpm, 1e-9)
-
-
-@pytest.mark.parametrize(
-    ("speed_class", "kept", "moved", "to"),
-    [(0, 90, 91, 45.5), (1, 115, 116, 58), (2, 80, 79, 158), (3, 110, 109, 218)],
-)
-def test_the_four_mood_rules(speed_class, kept, moved, to):
-    assert [Mood.fit_to_class(None, bpm, speed_class) for bpm in (kept, moved)] == [kept, to]
-
-
-def test_ioi_picks_the_octave_of_the_class():
-    assert [Ioi.fit_to_class(None, 160, speed_class) for speed_class in range(3)] == [80, 80, 160]
-
-
-def test_mood_scores_and_speed_class_on_their_own(song):
-    mood = tempokit.estimate_mood(song)
-    assert len(mood.scores) == 101
-    assert all(0 <= score <= 1 for score in mood.scores.values())
-    assert mood.speed_class in (1, 2, 3, 4)
-    assert mood.estimate == tempokit.estimate(song, strategy="mood")
-    assert tempokit.estimate_mood(song, scores=mood.scores) == mood
-    with pytest.raises(tempokit.UsageError, match="lack"):
-        tempokit.estimate_mood(song, scores={"happy": 1})

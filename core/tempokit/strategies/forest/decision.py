@@ -1,4 +1,4 @@
-"""A random forest predicts an estimator's error class (Schreiber & Müller 2017, section 3)."""
+"""A random forest predicts an estimator's error class (section 3)."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -41,7 +41,13 @@ def parts_of(feature_set: str) -> list[Part]:
 
 
 def feature_vector(features: Features, bpm: float, parts: list[Part]) -> Array:
+    """Section 3.1: the estimate T, and then the audio features."""
     return np.concatenate([[bpm], *(part.values(features) for part in parts)])
+
+
+def corrected_tempo(bpm: float, error_class: str) -> float:
+    """Equation 6. A class is estimate over truth, as in Table 1, so J is its reciprocal."""
+    return bpm if error_class == "0" else bpm / FACTORS[error_class]
 
 
 class Forest(PulseCorrector):
@@ -57,10 +63,9 @@ class Forest(PulseCorrector):
     def mend(self, features: Features, bpm: float, bpm_range: BpmRange | None) -> Decision:
         votes = self._forest.probabilities(feature_vector(features, bpm, self._parts))
         ranked = np.argsort(-votes, kind="stable")[:5]
-        # Equation 6: an error that no factor explains leaves the tempo as it is.
         return Decision(
             tuple(
-                Candidate(bpm / FACTORS.get(ERROR_CLASSES[index], 1), votes[index])
+                Candidate(corrected_tempo(bpm, ERROR_CLASSES[index]), votes[index])
                 for index in ranked
                 if votes[index] > 0
             )

@@ -1,4 +1,4 @@
-"""Learn an estimator's errors (Schreiber & Müller 2017, section 3.3)."""
+"""Learn an estimator's errors (section 3.3)."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Spectral and temporal flatness (Schreiber & Müller 2017, equations 4 and 5)."""
+"""Spectral and temporal flatness (sections 3.1.2 and 3.1.3)."""
 
 import numpy as np
 
@@ -7,23 +7,30 @@ from tempokit.features.spectra import SCHREIBER_FRAMING
 from tempokit.features.store import Features, FrameFeature, Stateless, derived
 
 FLATNESS_BINS = SCHREIBER_FRAMING.bins(30, 3000)
+# The paper's l, in frames.
 TEMPORAL_WINDOW = 100
 TINY = 1e-30
 
 
 def flatness(power: Array, axis: int) -> Array:
-    """The geometric over the arithmetic mean; NaN where all is silent."""
+    """The Wiener entropy: the geometric over the arithmetic mean; NaN where all is silent."""
     mean = power.mean(axis=axis)
     geometric = np.exp(np.log(power + TINY).mean(axis=axis))
     return np.where(mean > 0, geometric / (mean + TINY), np.nan).astype(np.float32)
 
 
-def _of_each_frame(power: Array) -> Array:
+def flatness_of_frames(power: Array) -> Array:
+    """SF(m), equation 4: the flatness of each frame along frequency."""
     return flatness(power[:, FLATNESS_BINS], axis=1)
 
 
+def flatness_of_windows(windows: Array) -> Array:
+    """TF_W from ``(windows, frames, bins)``: equation 5 along time, then the mean over bins."""
+    return flatness(windows, axis=1).mean(axis=1)
+
+
 class _TemporalFlatness:
-    """One value for each whole window: the mean over all bins of their flatness in time."""
+    """Cuts the spectra into whole windows that do not overlap."""
 
     def __init__(self) -> None:
         self._rest: Array = np.zeros((0, FLATNESS_BINS.stop - FLATNESS_BINS.start), np.float32)
@@ -33,10 +40,12 @@ class _TemporalFlatness:
         whole = len(frames) - len(frames) % TEMPORAL_WINDOW
         self._rest = frames[whole:]
         windows = frames[:whole].reshape(-1, TEMPORAL_WINDOW, frames.shape[1])
-        return flatness(windows, axis=1).mean(axis=1)
+        return flatness_of_windows(windows)
 
 
-SPECTRAL_FLATNESS = FrameFeature("spectral flatness", SCHREIBER_FRAMING, Stateless(_of_each_frame))
+SPECTRAL_FLATNESS = FrameFeature(
+    "spectral flatness", SCHREIBER_FRAMING, Stateless(flatness_of_frames)
+)
 TEMPORAL_FLATNESS = FrameFeature("temporal flatness", SCHREIBER_FRAMING, _TemporalFlatness)
 
 

@@ -8,7 +8,7 @@ from tempokit.strategies.octaves import fold
 from tempokit.strategies.speed_classes.classifier import SpeedClassifier
 from tempokit.strategies.speed_classes.svm import Svm
 
-# The octave of each class. They overlap, because a neighbouring class is a common mistake.
+# The octave of each class. They overlap, because the classes lie less than an octave apart.
 CLASS_OCTAVES = ((50.0, 100.0), (70.0, 140.0), (90.0, 180.0))
 
 

@@ -1,4 +1,4 @@
-"""The degree of onset and the inter-onset-interval reliability (Chang & Lin 2005)."""
+"""The degree of onset and the inter-onset-interval reliability (parts I and II)."""
 
 import numpy as np
 
@@ -14,14 +14,20 @@ EXCERPT_FRAMES = round(8 * FRAMING.frame_rate)
 COMPRESSION = 0.25
 
 
-def onset_degree(level: Array) -> Array:
-    """Equation 1, for all but the first two frames and the last."""
+def onset_degree_by_bin(level: Array) -> Array:
+    """d(t, f) from p(t, f), for all but the first two frames and the last. ``previous`` is pp."""
     earlier, before, now, after = level[:-3], level[1:-2], level[2:-1], level[3:]
     previous = np.maximum(before, earlier)
     np.maximum(previous[:, 1:], before[:, :-1], out=previous[:, 1:])
     np.maximum(previous[:, :-1], before[:, 1:], out=previous[:, :-1])
     degree = now - previous + np.maximum(after - now, 0)
-    return (degree * (np.minimum(now, after) > previous)).sum(axis=1)
+    # Our condition: counting the falls too would cancel the rises in the sum over frequency.
+    return degree * (np.minimum(now, after) > previous)
+
+
+def onset_degree(level: Array) -> Array:
+    """D(t), equation 1."""
+    return onset_degree_by_bin(level).sum(axis=1)
 
 
 class _OnsetDegree:
@@ -37,6 +43,12 @@ class _OnsetDegree:
 ONSET_DEGREE = FrameFeature("onset degree", FRAMING, _OnsetDegree)
 
 
+def local_maxima(degree: Array) -> Array:
+    """The highest of each frame and its two neighbours, for the step to the local maximum."""
+    padded = np.pad(degree, 1)
+    return np.maximum(degree, np.maximum(padded[:-2], padded[2:]))
+
+
 def reliability(excerpts: Array) -> Array:
     """Figure 3, for each row: the mean degree at the best phase of each interval, normalised."""
     count, frames = excerpts.shape
@@ -44,17 +56,15 @@ def reliability(excerpts: Array) -> Array:
     for column, interval in enumerate(INTERVALS):
         periods = frames // interval
         folded = excerpts[:, : periods * interval].reshape(count, periods, interval)
-        scores[:, column] = folded.mean(axis=1).max(axis=1)
-    scores -= scores.min(axis=1, keepdims=True)
-    return scores / (scores.sum(axis=1, keepdims=True) + 1e-30)
+        scores[:, column] = folded.mean(axis=1).max(axis=1)  # lines 5 to 10
+    scores -= scores.min(axis=1, keepdims=True)  # line 13
+    return scores / (scores.sum(axis=1, keepdims=True) + 1e-30)  # line 14
 
 
 @derived
 def mean_reliability(features: Features) -> Array:
     """The mean over 8 s excerpts every 2 s, where the report takes a single one."""
-    degree = np.pad(features[ONSET_DEGREE], 1)
-    # Stands for the report's step to the nearest local maximum.
-    peaks = np.maximum(degree[1:-1], np.maximum(degree[:-2], degree[2:]))
+    peaks = local_maxima(features[ONSET_DEGREE])
     excerpts = np.lib.stride_tricks.sliding_window_view(peaks, min(EXCERPT_FRAMES, len(peaks)))
     mean = reliability(excerpts[:: EXCERPT_FRAMES // 4]).sum(axis=0)
     return mean / (mean.sum() or 1)

@@ -5,14 +5,21 @@ import numpy as np
 from tempokit.errors import ModelError, UsageError
 from tempokit.features.store import Features
 from tempokit.strategies.model_file import Model
+from tempokit.strategies.mood.audio_features import FEATURE_COUNT, MOOD_NEEDS, audio_features
 from tempokit.strategies.mood.mixtures import Mixtures
-from tempokit.strategies.mood.timbre import DESCRIPTORS, TIMBRE_NEEDS, timbre
 from tempokit.strategies.speed_classes.classifier import SpeedClassifier
 from tempokit.strategies.speed_classes.svm import Svm
 
-# Section 3.5, by class.
-HALVE_ABOVE = {0: 90.0, 1: 115.0}
-DOUBLE_BELOW = {2: 80.0, 3: 110.0}
+# By the paper's tempo class, from 1 (very slow) to 4 (very fast).
+HALVE_ABOVE = {1: 90.0, 2: 115.0}
+DOUBLE_BELOW = {3: 80.0, 4: 110.0}
+
+
+def corrected_bpm(bpm: float, tempo_class: int) -> float:
+    """The heuristic rules of section 3.5."""
+    if bpm > HALVE_ABOVE.get(tempo_class, np.inf):
+        return bpm / 2
+    return bpm * 2 if bpm < DOUBLE_BELOW.get(tempo_class, 0) else bpm
 
 
 class MoodScorer:
@@ -23,7 +30,7 @@ class MoodScorer:
         if not (isinstance(self.words, list) and all(isinstance(w, str) for w in self.words)):
             raise ModelError("damaged: the header has no valid mood words")
         listens = "gmm_centres" in model.arrays
-        self._mixtures = Mixtures(model, DESCRIPTORS, len(self.words)) if listens else None
+        self._mixtures = Mixtures(model, FEATURE_COUNT, len(self.words)) if listens else None
 
     def __call__(self, features: Features) -> dict[str, float]:
         if features.mood_scores is not None:
@@ -32,12 +39,14 @@ class MoodScorer:
             return {word: features.mood_scores[word] for word in self.words}
         if self._mixtures is None:
             raise UsageError("this model learned from its user's own mood scores, and needs them")
-        return dict(zip(self.words, self._mixtures.scores(timbre(features)).tolist(), strict=True))
+        return dict(
+            zip(self.words, self._mixtures.scores(audio_features(features)).tolist(), strict=True)
+        )
 
 
-class Mood(SpeedClassifier):
+class MoodCorrector(SpeedClassifier):
     name = "mood"
-    needs = TIMBRE_NEEDS
+    needs = MOOD_NEEDS
     feature_version = 1
     class_names = ("very slow", "somewhat slow", "somewhat fast", "very fast")
     speeds = ("slow", "slow", "medium", "fast")
@@ -51,6 +60,4 @@ class Mood(SpeedClassifier):
         return self._svm.classify(np.array(list(self.scores(features).values())))
 
     def fit_to_class(self, bpm: float, speed_class: int) -> float:
-        if bpm > HALVE_ABOVE.get(speed_class, np.inf):
-            return bpm / 2
-        return bpm * 2 if bpm < DOUBLE_BELOW.get(speed_class, 0) else bpm
+        return corrected_bpm(bpm, speed_class + 1)

@@ -1,35 +1,48 @@
-"""Learn the four speed classes from mood scores (Chen et al. 2009, section 3.4)."""
+"""Learn the four speed classes from mood scores (sections 3.4 and 4.1)."""
 
 import warnings
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.metrics import balanced_accuracy_score
+from sklearn.model_selection import StratifiedKFold
 
 from tempokit.arrays import Array
-from tempokit.errors import LabelError, UsageError, reason
-from tempokit.learning.moods import read_moods
+from tempokit.errors import LabelError, UsageError
 from tempokit.strategies.examples import Example
-from tempokit.strategies.model_file import Fitted, Model
-from tempokit.strategies.mood.decision import Mood, MoodScorer
+from tempokit.strategies.model_file import Fitted, Model, read_model
+from tempokit.strategies.mood.audio_features import REPETITION_RATES
+from tempokit.strategies.mood.decision import MoodCorrector, MoodScorer
 from tempokit.strategies.mood.mixtures_fitting import fit_mixtures
-from tempokit.strategies.speed_classes.fitting import classed, fit_svm
+from tempokit.strategies.speed_classes.fitting import classed, fit_svm, weighted_svm
 
-OPTIONS = {"moods": None}
+OPTIONS = {"form": ("rhythm", "paper"), "moods": None}
 PENALTY = 1.0
 KERNEL_WIDTH = 3.0
+# What the paper's form tries, the smoothest first, so that it wins a tie.
+PENALTIES = (0.1, 1.0, 10.0, 100.0)
+KERNEL_WIDTHS = (12.0, 6.0, 3.0, 1.5, 0.75)
+SEARCH_FOLDS = 10
+FEWEST_TO_SEARCH = 3
 # A hundred scores that move together need it, above all with few examples.
 SHRINKAGE = 0.3
+# The mood classifier that the paper's form starts from. It has no SVM, so it is no whole model.
+TIMBRE_CLASSIFIER = Path(__file__).with_name("timbre-classifier.npz")
 
 
 def fit(examples: Sequence[Example], options: dict[str, str], start: Model | None) -> Fitted:
-    usable, classes = classed(examples, Mood)
-    arrays, header = _scorer_parts(usable, options.get("moods"), start)
-    scorer = MoodScorer(Model(Mood.name, 0, "", arrays, header))
+    usable, classes = classed(examples, MoodCorrector)
+    arrays, header = _scorer_parts(usable, options["form"], start)
+    scorer = MoodScorer(Model(MoodCorrector.name, 0, "", arrays, header))
     scores = np.array([list(scorer(example.features).values()) for example in usable])
-    linear_map = discriminants(scores, classes) / KERNEL_WIDTH
-    return arrays | fit_svm(scores, classes, scores.mean(axis=0), linear_map, PENALTY), header
+    searches = options["form"] == "paper"
+    penalty, width = search_parameters(scores, classes) if searches else (PENALTY, KERNEL_WIDTH)
+    linear_map = discriminants(scores, classes) / width
+    svm = fit_svm(scores, classes, scores.mean(axis=0), linear_map, penalty)
+    return arrays | svm, header | {"penalty": penalty, "kernel_width": width}
 
 
 def discriminants(scores: Array, classes: Array) -> Array:
@@ -43,21 +56,42 @@ def discriminants(scores: Array, classes: Array) -> Array:
     return lda.scalings_[:, : len(lda.classes_) - 1]
 
 
-def _scorer_parts(examples: list[Example], moods: str | None, start: Model | None) -> Fitted:
-    """Where the scores come from: the labels themselves, a new classifier, or the start model's."""
+def search_parameters(scores: Array, classes: Array) -> tuple[float, float]:
+    """The penalty and kernel width with the best class-averaged accuracy in cross-validation."""
+    present, counts = np.unique(classes, return_counts=True)
+    if counts.min() < FEWEST_TO_SEARCH:
+        raise LabelError(
+            f"the parameter search needs {FEWEST_TO_SEARCH} examples of each class, and "
+            f"{MoodCorrector.class_names[present[counts.argmin()]]} has {counts.min()}"
+        )
+    guesses = {pair: np.empty_like(classes) for pair in product(PENALTIES, KERNEL_WIDTHS)}
+    folds = StratifiedKFold(min(SEARCH_FOLDS, counts.min()), shuffle=True, random_state=0)
+    for rest, held_out in folds.split(scores, classes):
+        points = scores @ discriminants(scores[rest], classes[rest])
+        for (penalty, width), guessed in guesses.items():
+            machine = weighted_svm(penalty).fit(points[rest] / width, classes[rest])
+            guessed[held_out] = machine.predict(points[held_out] / width)
+    return max(guesses, key=lambda pair: balanced_accuracy_score(classes, guesses[pair]))
+
+
+def fit_classifier(vectors: Array, moods: Sequence[Sequence[str]], form: str) -> Model:
+    """A mood classifier for ``fit`` to start from, out of audio features and their words."""
+    arrays, header = fit_mixtures(vectors, moods, REPETITION_RATES if form == "paper" else None)
+    origin = f"the mood words of {len(vectors)} recordings"
+    return Model(MoodCorrector.name, MoodCorrector.feature_version, origin, arrays, header)
+
+
+def _scorer_parts(examples: list[Example], form: str, start: Model | None) -> Fitted:
+    """Where the scores come from: the labels themselves, or the start model's classifier."""
     own = [example.label.mood_scores for example in examples]
     if any(own):
         words = sorted(own[0] or ())
         if any(sorted(scores or ()) != words for scores in own):
             raise LabelError("every label must have a score for the same mood words")
         return {}, {"words": words}
-    if moods:
-        try:
-            modified = Path(moods).stat().st_mtime_ns
-        except OSError as error:
-            raise LabelError(reason(error), moods) from None
-        return fit_mixtures(*read_moods(moods, modified))
     if start is None or "gmm_centres" not in start.arrays:
         raise UsageError("no mood classifier to start from; give mood scores or the option moods")
+    if form == "paper" and start.arrays["gmm_map"][REPETITION_RATES].any():
+        start = read_model(TIMBRE_CLASSIFIER)
     arrays = {name: array for name, array in start.arrays.items() if name.startswith("gmm_")}
     return arrays, {"words": start.options["words"]}

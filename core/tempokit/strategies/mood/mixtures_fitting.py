@@ -21,18 +21,25 @@ FEWEST = 10
 VARIANCE_FLOOR = 0.5
 
 
-def fit_mixtures(vectors: Array, moods: Sequence[Sequence[str]]) -> Fitted:
-    """A mixture for each of the commonest words, and one for all music."""
+def fit_mixtures(
+    vectors: Array, moods: Sequence[Sequence[str]], ignored: Array | None = None
+) -> Fitted:
+    """A mixture for each of the commonest words, and one for all music.
+
+    The columns ``ignored`` get a weight of zero, so the model still takes whole vectors.
+    """
     require(len(vectors), FEWEST, "mood words")
     counts = Counter(word for words in moods for word in dict.fromkeys(words))
     words = sorted(word for word, count in counts.most_common(WORDS) if count >= FEWEST_PER_WORD)
     if len(words) < 2:
         raise LabelError(f"fewer than two mood words have {FEWEST_PER_WORD} examples each")
     mean, spread = vectors.mean(axis=0), vectors.std(axis=0) + 1e-9
-    pca = PCA(min(DIMENSIONS, len(vectors) // 2, vectors.shape[1]), svd_solver="full").fit(
-        (vectors - mean) / spread
-    )
-    linear_map = pca.components_.T / np.sqrt(pca.explained_variance_ + 1e-9) / spread[:, np.newaxis]
+    used = np.delete(np.arange(vectors.shape[1]), [] if ignored is None else ignored)
+    pca = PCA(min(DIMENSIONS, len(vectors) // 2, len(used)), svd_solver="full")
+    pca.fit(((vectors - mean) / spread)[:, used])
+    linear_map = np.zeros((vectors.shape[1], pca.n_components_))
+    linear_map[used] = pca.components_.T / np.sqrt(pca.explained_variance_ + 1e-9)
+    linear_map /= spread[:, np.newaxis]
     points = (vectors - mean) @ linear_map
     mixtures = [
         GaussianMixture(

@@ -1,38 +1,48 @@
-"""Spectral novelty (Schreiber & Müller 2014, section 2), in linear time and memory."""
+"""Spectral novelty (section 2), in linear time and memory."""
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from tempokit.arrays import Array
 from tempokit.features.spectra import SCHREIBER_FRAMING
-from tempokit.features.store import Features, FrameFeature, derived
+from tempokit.features.store import Features, FrameFeature
 
+# The paper's L, in frames.
 KERNEL_LENGTH = 82
 KERNEL_TAPER = 4.0
-# Value ``i`` belongs to the boundary in the middle of frames ``i`` to ``i + KERNEL_LENGTH - 1``.
-FIRST_VALUE_SECONDS = (KERNEL_LENGTH - 1) / 2 / SCHREIBER_FRAMING.frame_rate
+# The paper prints the cosine, but its thresholds and its line have the scale of exp(cosine - 1).
+SIMILARITIES = ("exponential", "cosine")
 
 
-@cache
-def checkerboard_kernel() -> Array:
-    """The Gaussian checkerboard, divided by the sum of its absolute values."""
-    half_widths = (np.arange(KERNEL_LENGTH) - (KERNEL_LENGTH - 1) / 2) / (KERNEL_LENGTH / 2)
+def self_similarity(unit_spectra: Array, similarity: str) -> Array:
+    """S, ``(frames, frames)``, from power spectra of unit length."""
+    cosines = unit_spectra @ unit_spectra.T
+    return cosines if similarity == "cosine" else np.exp(cosines - 1)
+
+
+def checkerboard_kernel(length: int) -> Array:
+    """The Gaussian checkerboard C_L, divided by the sum of its absolute values."""
+    half_widths = (np.arange(length) - (length - 1) / 2) / (length / 2)
     side = np.sign(half_widths) * np.exp(-KERNEL_TAPER * half_widths**2)
     kernel = np.outer(side, side)
     return (kernel / np.abs(kernel).sum()).astype(np.float32)
 
 
-def similarity(unit_spectra: Array) -> Array:
-    """``exp(cosine - 1)``, the scale on which the paper's thresholds and regression hold."""
-    return np.exp(unit_spectra @ unit_spectra.T - 1)
+def novelty_scores(similarities: Array, kernel: Array) -> Array:
+    """Equation 1: the kernel times each whole square along the diagonal of S, summed."""
+    length = len(kernel)
+    starts = range(len(similarities) - length + 1)
+    squares = (similarities[t : t + length, t : t + length] for t in starts)
+    return np.array([np.vdot(square, kernel) for square in squares], np.float32)
 
 
 class _Novelty:
     """Keeps only the last kernel's worth of spectra between blocks."""
 
-    def __init__(self) -> None:
+    def __init__(self, similarity: str, kernel_length: int) -> None:
+        self._similarity = similarity
+        self._kernel = checkerboard_kernel(kernel_length)
         self._recent: Array = np.zeros((0, len(SCHREIBER_FRAMING.frequencies)), np.float32)
 
     def __call__(self, power: Array) -> Array:
@@ -41,18 +51,27 @@ class _Novelty:
         power[:, :2] = 0
         unit = power / (np.linalg.norm(power, axis=1, keepdims=True) + 1e-30)
         spectra = np.concatenate([self._recent, unit], dtype=np.float32)
-        self._recent = spectra[-(KERNEL_LENGTH - 1) :]
-        if len(spectra) < KERNEL_LENGTH:
-            return np.zeros(0, np.float32)
-        squares = sliding_window_view(similarity(spectra), (KERNEL_LENGTH, KERNEL_LENGTH))
-        return np.einsum("ttij,ij->t", squares, checkerboard_kernel())
+        self._recent = spectra[-(len(self._kernel) - 1) :]
+        return novelty_scores(self_similarity(spectra, self._similarity), self._kernel)
 
 
-NOVELTY = FrameFeature("novelty", SCHREIBER_FRAMING, _Novelty)
+@cache
+def novelty_feature(similarity: str, kernel_length: int, /) -> FrameFeature:
+    usual = (similarity, kernel_length) == (SIMILARITIES[0], KERNEL_LENGTH)
+    name = "novelty" if usual else f"novelty, {similarity}, {kernel_length}"
+    return FrameFeature(name, SCHREIBER_FRAMING, partial(_Novelty, similarity, kernel_length))
 
 
-@derived
-def mean_novelty(features: Features) -> float | None:
+def first_score_seconds(kernel_length: int) -> float:
+    """A score belongs to the boundary in the middle of its square."""
+    return (kernel_length - 1) / 2 / SCHREIBER_FRAMING.frame_rate
+
+
+NOVELTY = novelty_feature(SIMILARITIES[0], KERNEL_LENGTH)
+FIRST_VALUE_SECONDS = first_score_seconds(KERNEL_LENGTH)
+
+
+def mean_novelty(features: Features, novelty: FrameFeature = NOVELTY) -> float | None:
     """SNM, or None for a recording that is shorter than the kernel."""
-    novelty = features[NOVELTY]
-    return float(novelty.mean()) if len(novelty) else None
+    scores = features[novelty]
+    return float(scores.mean()) if len(scores) else None

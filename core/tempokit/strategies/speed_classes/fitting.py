@@ -31,11 +31,16 @@ def classed(
     return usable, np.array(classes)
 
 
+def weighted_svm(penalty: float) -> SVC:
+    """LIBSVM, with a Gaussian kernel of width 1 and weights that make up for small classes."""
+    return SVC(C=penalty, gamma=1.0, class_weight="balanced")
+
+
 def fit_svm(
     vectors: Array, classes: Array, mean: Array, linear_map: Array, penalty: float
 ) -> dict[str, Array]:
-    """A class-weighted SVM on ``(vectors - mean) @ linear_map``, with a kernel width of 1."""
-    machine = SVC(C=penalty, gamma=1.0, class_weight="balanced")
+    """The arrays of a ``weighted_svm`` on ``(vectors - mean) @ linear_map``."""
+    machine = weighted_svm(penalty)
     machine.fit((vectors - mean) @ linear_map, classes)
     owner = np.repeat(np.arange(len(machine.classes_)), machine.n_support_)
     weights = np.array(

@@ -1,4 +1,4 @@
-"""Learn reference templates, with and without supervision (Peeters 2010, section 2.2)."""
+"""Learn reference templates, with and without supervision (section 2.2)."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -28,12 +28,13 @@ FEWEST_PER_GENRE = 3
 
 
 def fit(examples: Sequence[Example], options: dict[str, str], start: Model | None) -> Fitted:
+    """Each reference template and its tempo are weighted means over the examples."""
     supervised, clusters = options["learning"] == "supervised", int(options["clusters"])
     usable = with_tempo(examples, 2 * FEWEST_PER_GENRE if supervised else clusters)
     templates = np.array([mean_template(example.features, bpm) for example, bpm in usable])
     tempos = np.array([bpm for _, bpm in usable])
     if supervised:
-        shares = _genre_memberships([example.label.genre for example, _ in usable])
+        shares = genre_memberships([example.label.genre for example, _ in usable])
     else:
         shares = fuzzy_k_means(
             np.column_stack([templates, TEMPO_WEIGHT * np.log2(tempos)]), clusters
@@ -54,7 +55,8 @@ def fuzzy_k_means(points: Array, clusters: int) -> Array:
     return weights
 
 
-def _genre_memberships(genres: list[str | None]) -> Array:
+def genre_memberships(genres: list[str | None]) -> Array:
+    """``(genres, examples)``: 1 where the example belongs to the genre."""
     counts = Counter(genre for genre in genres if genre).most_common(MAX_TEMPLATES)
     kept = [genre for genre, count in counts if count >= FEWEST_PER_GENRE]
     if len(kept) < 2:

@@ -1,14 +1,15 @@
-"""Viterbi over tempo and template (Peeters 2010, section 2.3), for ``templates`` and ``meter``."""
+"""Viterbi over tempo and template (section 2.3), for ``templates`` and ``meter``."""
 
 from abc import abstractmethod
 from collections.abc import Iterable
+from statistics import mode
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tempokit.arrays import Array
 from tempokit.features.store import Features
-from tempokit.result import BpmRange, Candidate, Series
+from tempokit.result import BpmRange, Candidate, MeterTemplate, Series
 from tempokit.rhythm.tempo_curve import STEADY_SHARE, STEADY_WITHIN
 from tempokit.strategies.base import Decision, Strategy
 from tempokit.strategies.model_file import Model
@@ -23,17 +24,26 @@ from tempokit.strategies.templates.spectral_templates import (
 TEMPOS = np.arange(40.0, 251.0)
 PRIORS = ("uniform", "gaussian")
 PRIOR_MEAN, PRIOR_SPREAD = 120.0, 80.0
+# The transition probability: a Gaussian in BPM, times the chance of keeping the template or not.
 TEMPO_CHANGE_SPREAD = 5
 # Three spreads either way: a larger change within half a second takes several steps.
 MAX_TEMPO_CHANGE = 15
 KEEP_TEMPLATE = 0.83
 # Stands for a score of zero, so that a path always exists.
 LEAST_SCORE = 1e-3
-LEVELS = np.array([1, 2, 1 / 2, 3, 1 / 3, 3 / 2, 2 / 3, 4, 1 / 4])
-LEVEL_TOLERANCE = 0.04
+# What ``correct`` may multiply a given tempo by.
+CORRECTIONS = np.array([1, 2, 1 / 2, 3, 1 / 3, 3 / 2, 2 / 3, 4, 1 / 4])
+CORRECTION_TOLERANCE = 0.04
 # Up to 3% either way, the smallest first, so that it wins a tie.
 NUDGES = 1 + np.array(sorted(range(-15, 16), key=abs)) / 500
 HARMONICS = np.array([1, 2, 3, 4, 6, 8])
+
+
+def log_prior(prior: str) -> Array:
+    """For each of ``TEMPOS``, but for a constant. It favours no template."""
+    if prior == "uniform":
+        return np.zeros(len(TEMPOS))
+    return -0.5 * ((TEMPOS - PRIOR_MEAN) / PRIOR_SPREAD) ** 2
 
 
 def decode(log_scores: Iterable[Array]) -> tuple[Array, Array]:
@@ -71,10 +81,11 @@ def decode(log_scores: Iterable[Array]) -> tuple[Array, Array]:
 class PathDecoder(Strategy):
     needs = (ONSET_ENERGY,)
     feature_version = 1
+    # The meter that each template stands for, if it stands for one.
+    meters: tuple[MeterTemplate, ...] = ()
 
     def __init__(self, model: Model) -> None:
-        gaussian = model.choice("prior", PRIORS) == "gaussian"
-        self._log_prior = -0.5 * gaussian * ((TEMPOS - PRIOR_MEAN) / PRIOR_SPREAD) ** 2
+        self._log_prior = log_prior(model.choice("prior", PRIORS))
 
     @abstractmethod
     def scores(self, spectra: Array) -> Array:
@@ -83,8 +94,10 @@ class PathDecoder(Strategy):
     def decide(
         self, features: Features, given: float | None, bpm_range: BpmRange | None
     ) -> Decision | None:
+        """The median of the path, over the windows that stay near it; their share is its score."""
+        # In every window: in the first alone, it could not have the effect that the paper reports.
         prior = np.where(_allowed(given), self._log_prior, -np.inf)
-        _, indices = decode(
+        templates, indices = decode(
             frame
             for spectra in onset_spectra(features)
             for frame in np.log(np.maximum(self.scores(spectra), LEAST_SCORE)) + prior
@@ -93,13 +106,16 @@ class PathDecoder(Strategy):
         held = np.abs(path / np.quantile(path, 0.5, method="lower") - 1) <= STEADY_WITHIN
         bpm = decoded = np.median(path[held])
         if given is not None:
-            bpm = given * LEVELS[np.abs(np.log(given * LEVELS / bpm)).argmin()]
+            bpm = given * CORRECTIONS[np.abs(np.log(given * CORRECTIONS / bpm)).argmin()]
         candidates = fold_candidates([Candidate(bpm, held.mean())], bpm_range)
         octaves = round(np.log2(candidates[0].bpm / decoded))
+        # A meter says how the decoded beat is grouped and split, which is untrue of its octaves.
+        knows_meter = self.meters and octaves == 0
         return Decision(
             candidates,
             steady=bool(held.mean() >= STEADY_SHARE),
             tempo_curve=Series(window_times(features), path * 2.0**octaves),
+            meter_template=self.meters[mode(templates[held])] if knows_meter else None,
         )
 
 
@@ -107,8 +123,8 @@ def _allowed(given: float | None) -> Array:
     """The tempos near a level of the given one."""
     if given is None:
         return np.ones(len(TEMPOS), bool)
-    distances: Array = np.abs(TEMPOS / (given * LEVELS[:, np.newaxis]) - 1).min(axis=0)
-    return distances <= LEVEL_TOLERANCE
+    distances: Array = np.abs(TEMPOS / (given * CORRECTIONS[:, np.newaxis]) - 1).min(axis=0)
+    return distances <= CORRECTION_TOLERANCE
 
 
 def _sharpened(features: Features, path: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Tempo-normalised samples of the onset spectrum (Peeters 2010, section 2.1)."""
+"""Tempo-normalised samples of the onset spectrum (section 2.1)."""
 
 from collections.abc import Iterator
 
@@ -64,7 +64,12 @@ def unit(vectors: Array) -> Array:
     return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-20)
 
 
+def spectral_templates(spectra: Array, bpms: Array) -> Array:
+    """``(windows, tempos, 48)``: the spectral template of each window, if its tempo were each."""
+    return sample_at(spectra, bpms, TEMPLATE_RATIOS)
+
+
 def mean_template(features: Features, bpm: float) -> Array:
     """A recording's 48 values at its known tempo, at unit length."""
-    blocks = [sample_at(part, np.array([bpm]), TEMPLATE_RATIOS) for part in onset_spectra(features)]
+    blocks = [spectral_templates(part, np.array([bpm])) for part in onset_spectra(features)]
     return unit(np.concatenate(blocks).mean(axis=0)[0])

@@ -1,4 +1,4 @@
-"""Each formula against a slow and obvious version of itself."""
+"""Schreiber & Müller 2017."""
 
 import itertools
 import math
@@ -6,8 +6,10 @@ import math
 import numpy as np
 from numpy.testing import assert_allclose
 
-from support import in_pieces, random
+import music
+from support import cli, in_pieces, random, records
 from tempokit.strategies.forest import flatness
+from tempokit.strategies.forest.decision import corrected_tempo
 from tempokit.strategies.forest.log_beat_spectrum import log_bands
 
 
@@ -32,3 +34,27 @@ def test_flatness():
     temporal = [np.mean([wiener_entropy(row) for row in band[m : m + 100].T]) for m in (0, 100)]
     assert_allclose(in_pieces(flatness.SPECTRAL_FLATNESS, power), spectral, rtol=1e-4)
     assert_allclose(in_pieces(flatness.TEMPORAL_FLATNESS, power), temporal, rtol=1e-4)
+
+
+def test_correction_undoes_the_error_class():
+    found = [corrected_tempo(120, name) for name in ("0", "1", "2", "1/2", "3/2")]
+    assert found == [120, 120, 60, 240, 80]
+
+
+def test_forest_learns_another_tools_errors(half_time, tmp_path):
+    model = tmp_path / "a.npz"
+    cli(
+        "train",
+        half_time[0],
+        "--strategy",
+        "forest",
+        "--estimates",
+        "played",
+        "--option",
+        "features=LBSM+SF",
+        "-o",
+        model,
+    )
+    song = music.write(tmp_path / "a.wav", music.loop(150))
+    [record] = records(cli("correct", song, "--bpm", 150, "--model", model, "--format", "json"))
+    assert (record["bpm"], record["strategy"]) == (75, "forest")

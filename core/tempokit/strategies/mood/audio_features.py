@@ -1,4 +1,7 @@
-"""The 90 low- and mid-level descriptors that the mood classifier reads."""
+"""The 90 low- and mid-level audio features that the mood classifier reads (section 3.1).
+
+The paper does not list its own, so these are ours.
+"""
 
 import numpy as np
 
@@ -16,7 +19,10 @@ from tempokit.strategies.forest.flatness import (
 from tempokit.strategies.forest.log_beat_spectrum import log_beat_spectrum
 from tempokit.strategies.novelty.spectral_novelty import NOVELTY, mean_novelty
 
-DESCRIPTORS = 90
+FEATURE_COUNT = 90
+# Where the modulation spectrum and the log beat spectrum stand among them. The paper's system
+# works "without any low-level analysis of temporal events and repetition rates".
+REPETITION_RATES = np.r_[47:57, 75:85]
 CEPSTRA = 13
 # As long as the clips that the classifier learned from.
 EXCERPT_FRAMES = round(18 * FRAME_RATE)
@@ -33,7 +39,7 @@ def _chroma(power: Array) -> Array:
 
 
 CHROMA = FrameFeature("chroma", SCHREIBER_FRAMING, Stateless(_chroma))
-TIMBRE_NEEDS = (BANDS, CHROMA, NOVELTY, ONSET_POWER, SPECTRAL_FLATNESS, TEMPORAL_FLATNESS)
+MOOD_NEEDS = (BANDS, CHROMA, NOVELTY, ONSET_POWER, SPECTRAL_FLATNESS, TEMPORAL_FLATNESS)
 
 
 def _spectral_shape(power: Array) -> Array:
@@ -82,7 +88,7 @@ def _harmony(chroma: Array) -> Array:
 
 
 @derived
-def timbre(features: Features) -> Array:
+def audio_features(features: Features) -> Array:
     packed = features[BANDS]
     excerpts = np.array_split(packed, max(1, round(len(packed) / EXCERPT_FRAMES)))
     return np.concatenate(
