@@ -22,7 +22,7 @@ OCTAVES = (1, 2, 0.5)
 def estimate_quickly(pipeline: Pipeline, path: str, given: float | None) -> Estimate:
     """Falls back to the whole recording if the stretches never agree on a pulse."""
     with AudioFile(path) as file:
-        duration = file.declared_duration or 0.0
+        duration = file.seekable_duration() or 0.0
         votes: list[Estimate] = []
         for centres in ROUNDS if duration >= MIN_SECONDS else ():
             for centre in centres:

@@ -1,40 +1,89 @@
 """Decoded audio in frames of ``CHUNK`` samples, because small ones would double the cost."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import NamedTuple
 
 import av
 import av.filter
 
+from tempokit.audio.clock import LONGEST_PAUSE_SECONDS, SHORTEST_GAP_SECONDS, Clock
+from tempokit.audio.containers import Link, packets_of
+from tempokit.audio.graphs import free_graph
 from tempokit.audio.mono import CHUNK
 
 
-def fast_batches(stream: av.AudioStream) -> Iterator[av.AudioFrame]:
-    """The whole stream, decoded with no Python for each small frame. Raises at any fault."""
+class Gap(NamedTuple):
+    """A stretch of the track that has no frames."""
+
+    seconds: float
+
+
+Batch = av.AudioFrame | Gap
+
+
+def seconds_of(batch: Batch) -> float:
+    return batch.seconds if isinstance(batch, Gap) else batch.samples / batch.sample_rate
+
+
+def fast_batches(link: Link, stream_index: int) -> Generator[av.AudioFrame, None, None]:
+    """A track from its start, with no Python for each small frame.
+
+    It raises at a frame that cannot be decoded, but takes a failed read for the end of the file.
+    """
+    assert link.format
     graph = av.filter.Graph()
-    graph.threads = 1
-    source = graph.add(
-        "amovie",
-        filename=stream.container.name,
-        # The format that was found and allowed, so that the file is not probed again.
-        format_name=stream.container.format.name.split(",")[0],
-        stream_index=str(stream.index),
-        dec_threads="1",
-    )
-    graph.link_nodes(source, graph.add("abuffersink")).configure()
-    graph.set_audio_frame_size(CHUNK)
     try:
+        graph.threads = 1
+        source = graph.add(
+            "amovie",
+            filename=link.url,
+            # The format that was found and allowed, so that the file is not probed again.
+            format_name=link.format,
+            stream_index=str(stream_index),
+            dec_threads="1",
+        )
+        graph.link_nodes(source, graph.add("abuffersink")).configure()
+        graph.set_audio_frame_size(CHUNK)
         while isinstance(frame := graph.pull(), av.AudioFrame):
             yield frame
     except av.EOFError:
         return
+    finally:
+        free_graph(graph)
 
 
-def careful_batches(
+def with_gaps(clock: Clock, frames: Iterable[av.AudioFrame], after: int = 0) -> Iterator[Batch]:
+    """Adds a ``Gap`` wherever the timestamps jump, once ``after`` samples have passed."""
+    due = None
+    for frame in frames:
+        time = frame.time if clock.is_stamped and frame.pts is not None else None
+        jump = 0.0 if time is None or due is None or after > 0 else time - due
+        if SHORTEST_GAP_SECONDS < jump <= LONGEST_PAUSE_SECONDS:
+            yield Gap(jump)
+        due = None if time is None else time + frame.samples / frame.sample_rate
+        after -= frame.samples
+        yield frame
+
+
+def careful_frames(
     stream: av.AudioStream, on_damage: Callable[[], None]
 ) -> Iterator[av.AudioFrame]:
-    """From where the stream stands, past damaged frames and changes of rate or channels."""
+    """From where the stream stands, past damaged frames."""
+    decode = stream.codec_context.decode
+    for packet in packets_of(stream, on_damage):
+        try:
+            yield from decode(packet)
+        except av.FFmpegError:
+            on_damage()
+
+
+def regrouped(frames: Iterable[Batch]) -> Iterator[Batch]:
+    """Small frames as batches. A gap, or a change of rate or channels, ends one early."""
     fifo = av.AudioFifo()
-    for frame in _frames(stream, on_damage):
+    for frame in frames:
+        if isinstance(frame, Gap):
+            yield from filter(None, (fifo.read(), frame))
+            continue
         frame.pts = None
         try:
             fifo.write(frame)
@@ -47,16 +96,3 @@ def careful_batches(
             yield batch
     if rest := fifo.read():
         yield rest
-
-
-def _frames(stream: av.AudioStream, on_damage: Callable[[], None]) -> Iterator[av.AudioFrame]:
-    assert isinstance(stream.container, av.container.InputContainer)
-    decode = stream.codec_context.decode
-    try:
-        for packet in stream.container.demux(stream):
-            try:
-                yield from decode(packet)
-            except av.FFmpegError:
-                on_damage()
-    except av.FFmpegError:
-        on_damage()

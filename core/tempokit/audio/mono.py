@@ -7,6 +7,7 @@ import av
 import numpy as np
 
 from tempokit.arrays import Array
+from tempokit.audio.graphs import Resampler
 from tempokit.audio.samples import as_float32, check_duration
 from tempokit.errors import AudioError
 
@@ -50,7 +51,7 @@ class MonoStream:
 
     def __init__(self, sample_rate: int) -> None:
         self.sample_rate = sample_rate
-        self._resampler = av.AudioResampler("flt", "mono", SAMPLE_RATE, options=RESAMPLING)
+        self._resampler = Resampler("flt", "mono", SAMPLE_RATE, options=RESAMPLING)
         self._waiting: list[Channels] = []
         self._waiting_samples = 0
         self._samples = 0

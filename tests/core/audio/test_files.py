@@ -110,9 +110,6 @@ def test_unusable_files_are_named_with_the_cause(tmp_path):
     os.mkfifo(tmp_path / "pipe.wav")
     music.write(tmp_path / "slow.wav", LOOP[:9000], 1000)
     music.write(tmp_path / "nan.wav", LOOP * np.nan, codec="pcm_f32le")
-    flac = bytearray(music.write(tmp_path / "long.flac", LOOP).read_bytes())
-    flac[21] |= 0x0F  # the top bits of the declared number of samples
-    (tmp_path / "long.flac").write_bytes(flac)
     causes = {
         "empty.mp3": "empty",
         "text.mp3": "not audio",
@@ -121,7 +118,6 @@ def test_unusable_files_are_named_with_the_cause(tmp_path):
         "pipe.wav": "not a regular file",
         "slow.wav": "sample rate",
         "nan.wav": "NaN",
-        "long.flac": "24 hours",
     }
     for name, cause in causes.items():
         with pytest.raises(tempokit.AudioError, match=f"{name}: .*{cause}"):
