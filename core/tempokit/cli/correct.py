@@ -7,6 +7,7 @@ from tempokit.analysis.batch.run import Job, estimate_many
 from tempokit.analysis.settings import checked_bpm, resolve
 from tempokit.cli import options
 from tempokit.cli.output import print_outcomes
+from tempokit.cli.pipes import copied_pipes
 from tempokit.result import BpmRange
 
 
@@ -27,6 +28,8 @@ def command(
 ) -> None:
     """Move a given tempo to its right level."""
     strategy = resolve(strategy, model, bpm_range).strategy
-    job = Job(file, checked_bpm(bpm, "--bpm"), bpm_range)
-    with closing(estimate_many([job], strategy=strategy, model=model)) as outcomes:
-        sys.exit(0 if print_outcomes(outcomes, form, strategy) else 1)
+    given = checked_bpm(bpm, "--bpm")
+    with copied_pipes([file]) as copies:
+        job = Job(copies.path_of(file), given, bpm_range)
+        with closing(estimate_many([job], strategy=strategy, model=model)) as outcomes:
+            sys.exit(0 if print_outcomes(map(copies.named, outcomes), form, strategy) else 1)

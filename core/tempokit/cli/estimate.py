@@ -10,7 +10,9 @@ from tempokit.analysis.settings import resolve
 from tempokit.audio.folders import audio_paths
 from tempokit.cli import options
 from tempokit.cli.output import print_message, print_outcomes
+from tempokit.cli.pipes import copied_pipes, is_pipe
 from tempokit.cli.progress import progress_bar
+from tempokit.errors import UsageError
 from tempokit.result import BpmRange
 
 
@@ -33,18 +35,22 @@ def command(
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
-    """Print the tempo of files, and of all audio below folders."""
+    """Print the tempo of files, and of all audio below folders. - is standard input."""
     strategy = resolve(strategy, model, bpm_range).strategy
-    files = audio_paths(paths)
-    first = list(islice(files, 2))
-    if not first:
-        print_message(f"no audio files in {', '.join(paths)}")
+    if scheduler and (pipe := next(filter(is_pipe, paths), None)):
+        raise UsageError("a cluster cannot read this machine's pipes", pipe)
     with ExitStack() as stack:
+        copies = stack.enter_context(copied_pipes(paths))
+        paths = tuple(map(copies.path_of, paths))
+        files = audio_paths(paths)
+        first = list(islice(files, 2))
+        if not first:
+            print_message(f"no audio files in {', '.join(paths)}")
         executor = None
         if scheduler:
             from tempokit.analysis.batch.cluster import dask_executor
 
-            executor, threads = stack.enter_context(dask_executor(scheduler))
+            executor, threads = stack.enter_context(dask_executor(scheduler, print_message))
             jobs = jobs or threads
         outcomes = estimate_many(
             chain(first, files),
@@ -61,7 +67,7 @@ def command(
         def counted() -> Iterator[Outcome]:
             for done, outcome in enumerate(outcomes, 1):
                 show(done, total)
-                yield outcome
+                yield copies.named(outcome)
 
         with closing(outcomes):
             all_read = print_outcomes(counted(), form, strategy)

@@ -4,32 +4,27 @@ import csv
 import io
 import json
 import os
-import re
 import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TextIO
+
+from tempokit.cli.pipes import STDIN
+from tempokit.escapes import escape, escaped_path, printable
 
 if TYPE_CHECKING:
     from tempokit.analysis.batch.run import Outcome
 
 CSV_COLUMNS = ("path", "bpm", "confidence", "speed", "steady", "strategy", "error")
 FORMULA_MARKS = ("=", "+", "-", "@")
-# Control characters, marks that turn the writing direction, and bytes that are not UTF-8.
-UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: object) -> str:
-    def escape(match: re.Match[str]) -> str:
-        code = ord(match[0])
-        is_byte = code < 0x100 or 0xDC80 <= code <= 0xDCFF
-        return f"\\x{code & 0xFF:02x}" if is_byte else f"\\u{code:04x}"
-
-    return UNPRINTABLE.sub(escape, str(text))
 
 
 def write_line(line: str, stream: TextIO) -> None:
     encoding = getattr(stream, "encoding", None) or "utf-8"
-    print(line.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    try:
+        line.encode(encoding)
+    except UnicodeEncodeError:
+        line = "".join(each if each.encode(encoding, "ignore") else escape(each) for each in line)
+    print(line, file=stream, flush=True)
 
 
 def print_message(message: object) -> None:
@@ -51,9 +46,7 @@ def print_outcomes(outcomes: Iterable["Outcome"], form: str, strategy: str) -> b
         if form == "json":
             write_line(json.dumps(record), sys.stdout)
         elif form == "csv":
-            # "./" keeps a name from being run as a formula, and it still names the same file.
-            guard = "./" if record["path"].lstrip().startswith(FORMULA_MARKS) else ""
-            record["path"] = guard + record["path"]
+            record["path"] = _csv_path(record["path"])
             write_line(_csv_line(record[column] for column in CSV_COLUMNS), sys.stdout)
         elif not outcome.error:
             write_line(_text_line(record), sys.stdout)
@@ -79,11 +72,17 @@ def _record(outcome: "Outcome", strategy: str) -> dict[str, Any]:
 
 
 def _text_line(record: dict[str, Any]) -> str:
-    path = printable(record["path"])
+    path = escaped_path(record["path"])
     if record["bpm"] is None:
         return f"{'no tempo':>10}{'':8}{path}"
     note = "  (varies)" if record["steady"] is False else ""
     return f"{record['bpm']:6.2f} BPM  {record['confidence']:4.0%}  {path}{note}"
+
+
+def _csv_path(path: str) -> str:
+    # "./" keeps a name from being run as a formula or trimmed, and it still names the same file.
+    is_at_risk = path != STDIN and (path[:1].isspace() or path.startswith(FORMULA_MARKS))
+    return escaped_path("./" * is_at_risk + path)
 
 
 def _csv_line(values: Iterable[object]) -> str:

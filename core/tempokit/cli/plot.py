@@ -7,6 +7,7 @@ import click
 import tempokit
 from tempokit.cli import options
 from tempokit.cli.output import print_message, printable
+from tempokit.cli.pipes import copied_pipes
 from tempokit.errors import TempoError, UsageError, reason
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -28,7 +29,8 @@ def command(file: str, output: str, **choices: Any) -> None:
         raise UsageError(f"a picture's name must end in {', '.join(PICTURE_SUFFIXES)}", output)
     from tempokit.cli.picture import draw
 
-    result = tempokit.estimate(file, timeline=True, **choices)
+    with copied_pipes([file]) as copies:
+        result = tempokit.estimate(copies.path_of(file), timeline=True, **choices)
     for warning in result.warnings:
         print_message(f"{file}: warning: {warning}")
     try:

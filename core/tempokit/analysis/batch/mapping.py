@@ -74,6 +74,8 @@ def _map(
             future = next(future for future in pending if future in done)
             try:
                 result = future.result()
+            except TempoError as error:
+                result = error
             except Exception as error:  # the executor itself failed, as when a machine is lost
                 result = TempoError(f"the worker failed: {reason(error)}")
             item = pending.pop(future)
