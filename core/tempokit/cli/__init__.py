@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -34,6 +35,7 @@ class _Commands(click.Group):
         return next((entry.load() for entry in found), None)
 
     def invoke(self, ctx: click.Context) -> Any:
+        warnings.showwarning = lambda message, *_, **__: print_message(f"warning: {message}")
         try:
             return super().invoke(ctx)
         except TempoError as error:

@@ -5,12 +5,12 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tempokit.analysis.settings import checked_bpm
 from tempokit.errors import LabelError, UsageError
+from tempokit.learning.paths import audio_path
 from tempokit.learning.spreadsheet import Row, read_table
 from tempokit.strategies.examples import Label
 
@@ -69,21 +69,6 @@ def read_labels(source: LabelSource, column: str = "bpm", estimates: str | None 
     return found
 
 
-def audio_path(cell: str, folder: Path) -> str:
-    """The file that a cell means. Of the ways to spell it, the one that exists."""
-    spellings = (
-        unicodedata.normalize(form, text) if form else text
-        for name in (cell, _legible(cell))
-        for text in (name, name.replace("\\", "/"))
-        for form in (None, "NFC", "NFD")
-    )
-    for spelling in spellings:
-        with suppress(OSError):
-            if (folder / spelling).exists():
-                return str(folder / spelling)
-    return str(folder / cell)
-
-
 def _label_of(row: Row, folder: Path, column: str, estimates: str | None) -> Label | None:
     cells = row.cells
     if row.surplus:
@@ -106,7 +91,7 @@ def _label_of(row: Row, folder: Path, column: str, estimates: str | None) -> Lab
         audio_path(cells["path"], folder),
         bpm,
         speed=cells.get("speed") or None,
-        genre=_words(_legible(cells.get("genre", ""))) or None,
+        genre=_words(cells.get("genre", "")) or None,
         fold=(f"{_number(cells, 'fold'):g}" if NUMBER.fullmatch(fold) else fold.casefold()) or None,
         estimate=estimate,
         mood_scores=moods or None,
@@ -142,12 +127,3 @@ def _number(cells: dict[str, str], column: str, required: bool = False) -> float
 
 def _words(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).casefold().split())
-
-
-def _legible(text: str) -> str:
-    """Bytes that are not UTF-8, read as the Western Windows code page."""
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        return text.encode(errors="surrogateescape").decode("cp1252", "replace")
-    return text

@@ -8,7 +8,8 @@ import numpy as np
 from tempokit.arrays import Array
 from tempokit.errors import LabelError, reason
 from tempokit.learning.examples import read_examples
-from tempokit.learning.labels import LabelSet, audio_path
+from tempokit.learning.labels import LabelSet
+from tempokit.learning.paths import audio_path
 from tempokit.learning.spreadsheet import read_table
 from tempokit.strategies.base import is_audible
 from tempokit.strategies.examples import Label

@@ -45,6 +45,7 @@ def test_any_spreadsheet_form_reads_as_a_clean_file(
     assert found.problems == []
 
 
+@pytest.mark.filterwarnings("ignore::UnicodeWarning")
 @given(
     st.binary(max_size=200) | st.text('ab,;"\n\r\0 19.e-/', max_size=60).map(str.encode),
     st.booleans(),

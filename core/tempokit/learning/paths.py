@@ -1,0 +1,27 @@
+"""Find the file that a cell of a table names."""
+
+import unicodedata
+from contextlib import suppress
+from pathlib import Path
+
+from tempokit.escapes import unescaped_path
+
+
+def audio_path(cell: str, folder: Path) -> str:
+    """The file that a cell means, whether or not it exists."""
+    return str(existing_file(cell, folder) or folder / cell)
+
+
+def existing_file(cell: str, folder: Path) -> Path | None:
+    """Of the ways to spell it, the first that exists: as our own CSV, Windows and macOS do."""
+    spellings = (
+        unicodedata.normalize(form, text) if form else text
+        for name in (unescaped_path(cell), cell)
+        for text in (name, name.replace("\\", "/"))
+        for form in (None, "NFC", "NFD")
+    )
+    for spelling in dict.fromkeys(spellings):
+        with suppress(OSError):
+            if (folder / spelling).exists():
+                return folder / spelling
+    return None
