@@ -16,7 +16,7 @@ COPYRIGHT = "MIT licence"
 VERSION = 1
 CATEGORY = "Time > Tempo"
 PREFERRED_BLOCK_SIZE = 1024
-MAX_CHANNELS = 64
+MAX_CHANNELS = tempokit.limits.MAX_CHANNELS
 
 OWN_MODEL = "own"
 MODELS = ("default", "tapped", OWN_MODEL)

@@ -3,7 +3,7 @@
 import json
 
 from vamp_tempo import descriptors as plugin
-from vamp_tempo import protocol
+from vamp_tempo import protocol, worker_file
 
 KEY = f"vamp:{plugin.LIBRARY}:{plugin.IDENTIFIER}"
 
@@ -58,6 +58,7 @@ def c_header() -> str:
         "PARAMETER_COUNT": len(plugin.PARAMETERS),
         "OUTPUT_COUNT": len(plugin.OUTPUTS),
         "PROTOCOL_MAGIC": protocol.MAGIC,
+        "START_WORKER": worker_file.START_WORKER,
         "MAX_PAYLOAD": protocol.MAX_PAYLOAD,
     } | {f"MESSAGE_{kind.name}": kind.value for kind in protocol.Kind}
     parameters = (

@@ -8,10 +8,8 @@ import tempfile
 from pathlib import Path
 
 import tempokit
-from vamp_tempo import compiler, descriptors, generated
+from vamp_tempo import compiler, descriptors, generated, worker_file
 
-# The C library reads this file: the interpreter on one line, and any own model on the next.
-WORKER_FILE = f"{descriptors.LIBRARY}.worker"
 # Each installed file's name and digest.
 RECEIPT = f"{descriptors.LIBRARY}.installed"
 
@@ -29,12 +27,12 @@ def install(folder: Path, own_model: Path | None = None) -> list[Path]:
     if own_model:
         tempokit.check_settings(model=own_model)
     ours = _receipt(folder)
-    model = os.fsencode(own_model.absolute()) if own_model else _earlier_model(folder)
+    model = str(own_model.absolute()) if own_model else worker_file.own_model(folder)
     files = {
         compiler.LIBRARY_FILE: _library(),
         f"{descriptors.LIBRARY}.cat": generated.category_file().encode(),
         f"{descriptors.LIBRARY}.n3": generated.rdf_file().encode(),
-        WORKER_FILE: os.fsencode(sys.executable) + b"\n" + model + b"\n",
+        worker_file.NAME: worker_file.content(model),
     }
     for name, content in files.items():
         if (
@@ -77,11 +75,6 @@ def _library() -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         compiler.compile_library(Path(folder, compiler.LIBRARY_FILE))
         return Path(folder, compiler.LIBRARY_FILE).read_bytes()
-
-
-def _earlier_model(folder: Path) -> bytes:
-    file = folder / WORKER_FILE
-    return (file.read_bytes() + b"\n").split(b"\n")[1] if file.is_file() else b""
 
 
 def _receipt(folder: Path) -> dict[str, str]:

@@ -1,15 +1,16 @@
 """The plugin itself, with the Vamp life cycle."""
 
 import os
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args, get_type_hints
 
 import numpy as np
 
 import tempokit
+from tempokit import limits
 from vamp_tempo import descriptors
 
-SPEEDS = ("slow", "medium", "fast")
-WIDEST_RANGE = (10.0, 1000.0)
+# Slowest first.
+SPEEDS = get_args(get_type_hints(tempokit.speed_of)["return"])
 
 
 class Feature(NamedTuple):
@@ -74,7 +75,7 @@ class TempoPlugin:
             channels=channels,
             strategy=strategy,
             model=model,
-            bpm_range=(max(low, WIDEST_RANGE[0]), high or WIDEST_RANGE[1]) if low or high else None,
+            bpm_range=(max(low, limits.MIN_BPM), high or limits.MAX_BPM) if low or high else None,
             timeline=True,
         )
         self._channels, self._step_size, self._start = channels, step_size, None

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from tempokit import descriptors, metrics
+    from tempokit import descriptors, limits, metrics
     from tempokit.analysis.batch.run import Job, Outcome, estimate_many
     from tempokit.analysis.blocks import Analyser
     from tempokit.analysis.mood import Mood, estimate_mood
@@ -61,6 +61,7 @@ __all__ = [
     "estimate_many",
     "estimate_mood",
     "evaluate",
+    "limits",
     "metrics",
     "shipped_models",
     "speed_of",
@@ -70,7 +71,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("descriptors", "metrics"):
+    if name in ("descriptors", "limits", "metrics"):
         return import_module(f"tempokit.{name}")
     for home, names in _HOMES.items():
         if name in names:

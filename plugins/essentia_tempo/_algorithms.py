@@ -10,9 +10,6 @@ import tempokit
 from essentia_tempo import _parameters as parameters
 from essentia_tempo._parameters import Parameter
 
-# Essentia accepts any positive limit, and tempokit only those that can be a tempo.
-WIDEST_RANGE = (10, 1000)
-
 
 class Port(NamedTuple):
     name: str
@@ -42,7 +39,9 @@ class Algorithm:
         """Set the parameters. As in Essentia, those left out return to their defaults."""
         chosen = {name: self._parameter(name).default for name in self.parameterNames()}
         chosen |= {name: self._parameter(name).checked(value) for name, value in values.items()}
-        low, high = (np.clip(chosen[limit.name], *WIDEST_RANGE) for limit in self._limits)
+        # Essentia accepts any positive limit, and tempokit only those that can be a tempo.
+        widest = tempokit.limits.MIN_BPM, tempokit.limits.MAX_BPM
+        low, high = (np.clip(chosen[limit.name], *widest) for limit in self._limits)
         with self._essentia_errors("configuring"):
             self._analyser = tempokit.Analyser(
                 float(chosen["sampleRate"]),

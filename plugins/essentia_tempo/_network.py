@@ -35,13 +35,20 @@ class Port(_private_api.Connector):
     def __init__(self, owner: Any, name: str, receive: Callable[[Any], None]) -> None:
         super().__init__(owner, owner, name)
         self.receive = receive
-        self.connected = False
+        self.source: Any = None
+        self.inbox: Inbox | None = None
         self.targets: list[Any] = []
         self._owner = owner
 
+    @property
+    def connected(self) -> bool:
+        return self.source is not None
+
     def __rrshift__(self, source: Any) -> "Port":
-        self._accept()
-        source >> (Inbox(self), KEY)
+        self._check_free()
+        inbox = Inbox(self)
+        source >> (inbox, KEY)
+        self.source, self.inbox = source, inbox
         return self
 
     def __rshift__(self, target: Any) -> Any:
@@ -50,7 +57,8 @@ class Port(_private_api.Connector):
                 f"The '{self._owner.name()}' algorithm does not have a source called '{self.name}'"
             )
         if isinstance(target, Port):
-            target._accept()
+            target._check_free()
+            target.source = self
         elif not (target is None or _is_pool_key(target) or _is_native(target)):
             raise TypeError(
                 f"'{self._owner.name()}.{self.name}' A source can only be connected to a sink, "
@@ -63,7 +71,12 @@ class Port(_private_api.Connector):
         if target in self.targets:
             self.targets.remove(target)
             if isinstance(target, Port):
-                target.connected = False
+                target.release()
+
+    def release(self) -> None:
+        """As an input, forget the source and whatever it has sent."""
+        self.source = self.inbox = None
+        self._owner.reset()
 
     def send(self, token: Any) -> None:
         """One token for each run. A Pool holds it as a single value, as it does a native one."""
@@ -75,14 +88,13 @@ class Port(_private_api.Connector):
             elif target is not None:
                 _run_native(token, target)
 
-    def _accept(self) -> None:
+    def _check_free(self) -> None:
         if self.name not in self._owner.inputNames():
             raise NameError(
                 f"The '{self._owner.name()}' algorithm does not have a sink called '{self.name}'"
             )
         if self.connected:
             raise TypeError(f"{self._owner.name()}::{self.name} is already connected to a source")
-        self.connected = True
 
 
 def _is_pool_key(target: Any) -> bool:
@@ -122,4 +134,13 @@ def _finish_run(generator: Any) -> None:
             inbox.clear()
 
 
+def _end_connection(source: Any, target: Any) -> Any:
+    if not (isinstance(target, Port) and target.source is source):
+        return target
+    inbox = target.inbox
+    target.release()
+    return inbox, KEY
+
+
 _private_api.after_each_run(_finish_run)
+_private_api.before_each_disconnect(_end_connection)

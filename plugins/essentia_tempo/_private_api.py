@@ -21,15 +21,21 @@ if _missing := [name for owner, name in _NEEDED if not hasattr(owner, name)]:
 Connector: Any = streaming._StreamConnector
 
 
-def algorithm_of(source: Any) -> Any:
-    return source.output_algo
-
-
 def targets_of(algorithm: Any) -> Iterator[Any]:
     """What a native algorithm's outputs are connected to: algorithms, and (pool, key) pairs."""
     for targets in getattr(algorithm, "connections", {}).values():
         for target in targets:
             yield target.input_algo if isinstance(target, Connector) else target
+
+
+def before_each_disconnect(translate: Callable[[Any, Any], Any]) -> None:
+    """``translate(source, target)`` gives what a native source is really connected to."""
+    native_disconnect = Connector.disconnect
+
+    def disconnect(source: Any, connector: Any) -> Any:
+        return native_disconnect(source, translate(source, connector))
+
+    Connector.disconnect = disconnect
 
 
 def after_each_run(callback: Callable[[Any], None]) -> None:

@@ -74,7 +74,12 @@ static float get_parameter(void *handle, int index) {
 }
 
 static void set_parameter(void *handle, int index, float value) {
-    if (index >= 0 && index < PARAMETER_COUNT) ((Plugin *)handle)->setup.parameters[index] = value;
+    if (index < 0 || index >= PARAMETER_COUNT) return;
+    /* As Parameter.clamp in the worker, so that a host reads back the value in use. NaN gives 0. */
+    const VampParameterDescriptor *parameter = PARAMETERS[index];
+    float inside = value > parameter->maxValue ? parameter->maxValue : value > 0 ? value : 0;
+    if (parameter->isQuantized) inside = (float)(int)(inside + 0.5);
+    ((Plugin *)handle)->setup.parameters[index] = inside;
 }
 
 static VampFeatureList *process(void *handle, const float *const *buffers, int sec, int nsec) {

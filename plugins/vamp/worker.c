@@ -2,6 +2,7 @@
 #define _DARWIN_C_SOURCE
 #include "worker.h"
 
+#include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -53,14 +54,13 @@ static void read_line(FILE *file, char line[PATH_SIZE]) {
     line[strcspn(line, "\n")] = '\0';
 }
 
-static bool read_worker_file(char python[PATH_SIZE], char model[PATH_SIZE]) {
+static bool read_worker_file(char path[PATH_SIZE], char python[PATH_SIZE], char model[PATH_SIZE]) {
     static const char inside_this_library = 0;
     Dl_info library;
     if (!dladdr(&inside_this_library, &library) || !library.dli_fname) return false;
     const char *slash = strrchr(library.dli_fname, '/');
     int folder_length = slash ? (int)(slash - library.dli_fname + 1) : 0;
-    char path[PATH_SIZE];
-    snprintf(path, sizeof path, "%.*stempokit.worker", folder_length, library.dli_fname);
+    snprintf(path, PATH_SIZE, "%.*stempokit.worker", folder_length, library.dli_fname);
     FILE *file = fopen(path, "r");
     if (!file) return false;
     read_line(file, python);
@@ -69,24 +69,71 @@ static bool read_worker_file(char python[PATH_SIZE], char model[PATH_SIZE]) {
     return python[0] != '\0';
 }
 
-static int spawn(pid_t *pid, char *python, char *model, int socket) {
-    /* -I: a host's PYTHONHOME and PYTHONPATH belong to another Python. */
-    char *arguments[] = {python, "-I", "-m", "vamp_tempo.worker", model[0] ? model : NULL, NULL};
+/* A worker that kept the host's pipes open would keep their readers waiting. */
+static void close_inherited(posix_spawn_file_actions_t *actions) {
+#ifdef POSIX_SPAWN_CLOEXEC_DEFAULT
+    (void)actions; /* that flag does it */
+#else
+    /* By name, because posix_spawn_file_actions_addclosefrom_np needs glibc 2.34. */
+    DIR *open_files = opendir("/dev/fd");
+    if (!open_files) return;
+    for (struct dirent *entry; (entry = readdir(open_files));)
+        if (atoi(entry->d_name) > STDERR_FILENO)
+            posix_spawn_file_actions_addclose(actions, atoi(entry->d_name));
+    closedir(open_files);
+#endif
+}
+
+static void connect_files(posix_spawn_file_actions_t *actions, int socket, bool has_stderr) {
+    posix_spawn_file_actions_adddup2(actions, socket, STDIN_FILENO);
+    if (has_stderr)
+        posix_spawn_file_actions_adddup2(actions, STDERR_FILENO, STDERR_FILENO);
+    else
+        posix_spawn_file_actions_addopen(actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+    /* Some hosts print their results on stdout. */
+    posix_spawn_file_actions_adddup2(actions, STDERR_FILENO, STDOUT_FILENO);
+    close_inherited(actions);
+}
+
+/* Ctrl-C is for the host to handle. The worker ends by itself when its socket closes. */
+static void detach(posix_spawnattr_t *attributes) {
+    sigset_t none, all;
+    sigemptyset(&none);
+    sigfillset(&all);
+    posix_spawnattr_setsigmask(attributes, &none);
+    posix_spawnattr_setsigdefault(attributes, &all);
+    short flags = POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF;
+#ifdef POSIX_SPAWN_SETSID
+    flags |= POSIX_SPAWN_SETSID;
+#else
+    flags |= POSIX_SPAWN_SETPGROUP;
+#endif
+#ifdef POSIX_SPAWN_CLOEXEC_DEFAULT
+    flags |= POSIX_SPAWN_CLOEXEC_DEFAULT;
+#endif
+    posix_spawnattr_setflags(attributes, flags);
+}
+
+static int spawn(pid_t *pid, char *const arguments[], int socket, bool has_stderr) {
     posix_spawn_file_actions_t actions;
+    posix_spawnattr_t attributes;
     int error = posix_spawn_file_actions_init(&actions);
     if (error) return error;
-    posix_spawn_file_actions_adddup2(&actions, socket, STDIN_FILENO);
-    /* Some hosts print their results on stdout. */
-    if (fcntl(STDERR_FILENO, F_GETFD) >= 0)
-        posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-    error = posix_spawn(pid, python, &actions, NULL, arguments, environ);
+    if (!(error = posix_spawnattr_init(&attributes))) {
+        connect_files(&actions, socket, has_stderr);
+        detach(&attributes);
+        error = posix_spawn(pid, arguments[0], &actions, &attributes, arguments, environ);
+        posix_spawnattr_destroy(&attributes);
+    }
     posix_spawn_file_actions_destroy(&actions);
     return error;
 }
 
 bool worker_start(Worker *worker) {
-    char python[PATH_SIZE], model[PATH_SIZE];
-    if (!read_worker_file(python, model))
+    char file[PATH_SIZE], python[PATH_SIZE], model[PATH_SIZE];
+    /* Asked first, because the socket may take the number of a closed stderr. */
+    bool has_stderr = fcntl(STDERR_FILENO, F_GETFD) >= 0;
+    if (!read_worker_file(file, python, model))
         return worker_fail(worker, "tempokit.worker, beside the plugin, is missing or empty");
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends))
@@ -98,7 +145,9 @@ bool worker_start(Worker *worker) {
     setsockopt(ends[0], SOL_SOCKET, SO_NOSIGPIPE, &(int){1}, sizeof(int));
 #endif
     pid_t pid = 0;
-    int error = spawn(&pid, python, model, ends[1]);
+    /* -I: a host's PYTHONHOME and PYTHONPATH belong to another Python. */
+    char *arguments[] = {python, "-I", "-c", START_WORKER, file, model[0] ? model : NULL, NULL};
+    int error = spawn(&pid, arguments, ends[1], has_stderr);
     close(ends[1]);
     if (error) {
         close(ends[0]);

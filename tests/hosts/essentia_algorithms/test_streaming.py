@@ -120,3 +120,36 @@ def test_a_version_without_the_private_names_fails_clearly():
         except ImportError as error: print(error)
     """
     assert "lacks _StreamConnector" in run(sys.executable, "-c", script).stdout
+
+
+@pytest.mark.parametrize("native", [True, False])
+def test_an_input_can_be_disconnected_and_given_another_source(essentia, ours, native):
+    estimator = (essentia.streaming.PercivalBpmEstimator if native else ours.TempoEstimator)()
+    first, second = (
+        essentia.streaming.VectorInput(music.loop(bpm, 10, rate=44100)) for bpm in (97, 124)
+    )
+    pool = essentia.Pool()
+    estimator.bpm >> (pool, "bpm")
+    first.data >> estimator.signal
+    second.data.disconnect(estimator.signal)  # not its source, so nothing happens
+    with pytest.raises(TypeError):
+        second.data >> estimator.signal
+    first.data.disconnect(estimator.signal)
+    second.data >> estimator.signal
+    first.data >> None
+    essentia.run(first)
+    assert pool.descriptorNames() == []
+    essentia.run(second)
+    assert pool["bpm"] == approx(124, abs=1)
+
+
+def test_a_connection_that_fails_leaves_the_input_free(essentia, ours, signal):
+    estimator, corrector = ours.TempoEstimator(), ours.TempoCorrector()
+    with pytest.raises(NameError):
+        essentia.streaming.FrameCutter().signal >> estimator.signal
+    essentia.streaming.VectorInput(signal).data >> estimator.signal
+    estimator.bpm >> corrector.bpm
+    estimator.bpm.disconnect(corrector.bpm)
+    ours.TempoEstimator().bpm >> corrector.bpm
+    with pytest.raises(TypeError, match="already connected"):
+        estimator.bpm >> corrector.bpm
