@@ -130,4 +130,5 @@ def test_the_command_starts_without_numpy_or_pyav():
 
 
 def test_every_public_name_loads():
-    assert all(getattr(tempokit, name).__name__ == name for name in tempokit.__all__)
+    for name in tempokit.__all__:
+        assert getattr(tempokit, name).__name__.removeprefix("tempokit.") == name
