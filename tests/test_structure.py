@@ -23,7 +23,7 @@ LAYERS = (
     ("features",),
     ("audio",),
     ("metrics", "result"),
-    ("arrays", "errors", "limits"),
+    ("arrays", "errors", "escapes", "limits"),
 )
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 ADAPTERS = ("beets_tempo", "vamp_tempo", "plugins", "examples")
