@@ -22,6 +22,7 @@ LAYERS = (
     ("rhythm",),
     ("features",),
     ("audio",),
+    ("verdicts",),
     ("metrics", "result"),
     ("arrays", "errors", "escapes", "limits"),
 )

@@ -16,18 +16,20 @@ if TYPE_CHECKING:
     from tempokit.analysis.mood import Mood, estimate_mood
     from tempokit.analysis.settings import check_settings
     from tempokit.analysis.whole import correct, estimate
-    from tempokit.errors import AudioError, LabelError, ModelError, TempoError, UsageError
+    from tempokit.audio.tags.tempo_tag import TempoTag
+    from tempokit.errors import AudioError, LabelError, ModelError, TagError, TempoError, UsageError
     from tempokit.learning.evaluate import evaluate
     from tempokit.learning.train import Training, train
     from tempokit.result import Candidate, Estimate, Series, Tempogram, Timeline, speed_of
     from tempokit.strategies.examples import Label
     from tempokit.strategies.registry import shipped_models, strategy_names
+    from tempokit.verdicts import FIX_CONFIDENCE, Verdict, is_tempo, judge_tempo
 
 _HOMES = {
     "analysis.blocks": ("Analyser",),
     "analysis.whole": ("correct", "estimate"),
     "analysis.batch.run": ("Job", "Outcome", "estimate_many"),
-    "errors": ("AudioError", "LabelError", "ModelError", "TempoError", "UsageError"),
+    "errors": ("AudioError", "LabelError", "ModelError", "TagError", "TempoError", "UsageError"),
     "learning.evaluate": ("evaluate",),
     "analysis.mood": ("Mood", "estimate_mood"),
     "result": ("Candidate", "Estimate", "Series", "Tempogram", "Timeline", "speed_of"),
@@ -35,9 +37,12 @@ _HOMES = {
     "strategies.registry": ("shipped_models", "strategy_names"),
     "strategies.examples": ("Label",),
     "learning.train": ("Training", "train"),
+    "audio.tags.tempo_tag": ("TempoTag",),
+    "verdicts": ("FIX_CONFIDENCE", "Verdict", "is_tempo", "judge_tempo"),
 }
 
 __all__ = [
+    "FIX_CONFIDENCE",
     "Analyser",
     "AudioError",
     "Candidate",
@@ -49,11 +54,14 @@ __all__ = [
     "Mood",
     "Outcome",
     "Series",
+    "TagError",
     "TempoError",
+    "TempoTag",
     "Tempogram",
     "Timeline",
     "Training",
     "UsageError",
+    "Verdict",
     "check_settings",
     "correct",
     "descriptors",
@@ -61,6 +69,8 @@ __all__ = [
     "estimate_many",
     "estimate_mood",
     "evaluate",
+    "is_tempo",
+    "judge_tempo",
     "limits",
     "metrics",
     "shipped_models",

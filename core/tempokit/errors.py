@@ -27,6 +27,10 @@ class LabelError(TempoError):
     """Labels cannot be read, or cannot be learned from."""
 
 
+class TagError(TempoError):
+    """A file's tempo tag cannot be read or written."""
+
+
 class UsageError(TempoError, ValueError):
     """An argument is wrong, whatever the audio."""
 

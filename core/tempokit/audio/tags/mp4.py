@@ -1,0 +1,154 @@
+"""The ``tmpo`` atom of an MP4 file, and the offsets that must follow when the audio moves."""
+
+import re
+import struct
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+from tempokit.audio.tags.splices import (
+    Splice,
+    growth,
+    overwrite,
+    read_at,
+    replace_entries,
+    size_of,
+    take_padding,
+)
+from tempokit.errors import TagError
+
+PATH = (b"moov", b"udta", b"meta", b"ilst")
+# The atoms on the way to every table of offsets.
+CONTAINERS = (b"moov", b"trak", b"mdia", b"minf", b"stbl", b"moof", b"traf", b"mfra")
+TEXT, INTEGER = 1, 21
+
+
+class Atom(NamedTuple):
+    name: bytes
+    start: int
+    content_start: int
+    end: int
+
+
+class Mp4Field:
+    whole_numbers_only = True
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._root = Atom(b"", 0, 0, size_of(file))
+        self._path: list[Atom] = []
+        for name in PATH:
+            found = self._children(self._path[-1] if self._path else self._root, name)
+            if not found:
+                break
+            self._path.append(found[0])
+        if not self._path:
+            raise TagError("the file is damaged or cut short")
+        self._tempos = self._children(self._path[-1], b"tmpo") if self._has_list else []
+        self._form = (INTEGER, bytes(4), 2)
+        self.values: list[str] = []
+        for atom in (data for tempo in self._tempos for data in self._children(tempo, b"data")):
+            content = self._content(atom)
+            kind, locale, value = int.from_bytes(content[:4]), content[4:8], content[8:]
+            if kind == TEXT or not 0 < len(value) <= 8:
+                self.values.append(value.decode(errors="surrogateescape"))
+            else:
+                self._form = self._form if self.values else (kind, locale, len(value))
+                self.values.append(str(int.from_bytes(value, signed=True)))
+
+    @property
+    def _has_list(self) -> bool:
+        return len(self._path) == len(PATH)
+
+    def splices(self, values: list[str]) -> list[Splice]:
+        new = _atom(b"tmpo", b"".join(map(self._data, values)))
+        for name in reversed(PATH[len(self._path) :]):
+            handler = bytes(4) + _atom(b"hdlr", bytes(8) + b"mdirappl" + bytes(9))
+            new = _atom(name, handler + new if name == b"meta" else new)
+        parent = self._path[-1]
+        if self._path[0].end > self._root.end:
+            raise TagError("the file is damaged or cut short")
+        end = max((atom.end for atom in self._children(parent)), default=_first_child(parent))
+        spans = [(atom.start, atom.end) for atom in self._tempos]
+        edits = replace_entries(spans, end, [new] if values else [])
+        change = growth(edits)
+        for free in self._children(self._path[-2], b"free") if self._has_list else []:
+            if free.end - free.content_start >= change:
+                sizes = [self._resized(parent, change), self._resized(free, -change)]
+                return [*edits, *sizes, take_padding(free.end, change)]
+        sizes = [self._resized(atom, change) for atom in self._path]
+        return [*edits, *sizes, *(self._moved_offsets(self._root, change) if change else ())]
+
+    def _data(self, value: str) -> bytes:
+        kind, locale, width = self._form
+        if not re.fullmatch(r"0|-?[1-9][0-9]{0,17}", value):
+            # Only another program's text comes back this way.
+            content = value.encode(errors="surrogateescape")
+            return _atom(b"data", TEXT.to_bytes(4) + locale + content)
+        number = int(value)
+        width = next(
+            w for w in (width, 2, 4, 8) if -(2 ** (8 * w - 1)) <= number < 2 ** (8 * w - 1)
+        )
+        return _atom(b"data", kind.to_bytes(4) + locale + number.to_bytes(width, signed=True))
+
+    def _resized(self, atom: Atom, change: int) -> Splice:
+        size = atom.end - atom.start + change
+        if atom.content_start - atom.start == 16:
+            return overwrite(atom.start + 8, struct.pack(">Q", size))
+        return overwrite(atom.start, struct.pack(">I", size))
+
+    def _moved_offsets(self, parent: Atom, change: int) -> Iterator[Splice]:
+        moov = self._path[0]
+        for atom in self._children(parent):
+            if atom.name in CONTAINERS:
+                yield from self._moved_offsets(atom, change)
+            elif atom.name == b"saio" and parent.name == b"stbl":
+                raise TagError("the file is encrypted")
+            elif atom.name in (b"stco", b"co64", b"tfhd", b"tfra"):
+                content = bytearray(self._content(atom))
+                form, places = _offsets(atom.name, bytes(content))
+                for place in places:
+                    (offset,) = struct.unpack_from(form, content, place)
+                    struct.pack_into(form, content, place, offset + change * (offset >= moov.end))
+                yield overwrite(atom.content_start, bytes(content))
+
+    def _content(self, atom: Atom) -> bytes:
+        return read_at(self._file, atom.content_start, atom.end - atom.content_start)
+
+    def _children(self, parent: Atom, only: bytes | None = None) -> list[Atom]:
+        atoms, start = [], _first_child(parent)
+        while start + 8 <= parent.end:
+            size, name = struct.unpack(">I4s", read_at(self._file, start, 8))
+            content_start = start + 8
+            if size == 1:
+                size, content_start = int.from_bytes(read_at(self._file, start + 8, 8)), start + 16
+            end = start + size if size else parent.end
+            # At the top, the last atom may be cut short, or be another kind of tag.
+            if end < content_start or (end > parent.end and parent is not self._root):
+                raise TagError("the MP4 atoms are damaged")
+            atoms.append(Atom(name, start, content_start, end))
+            start = end
+        return [atom for atom in atoms if only in (None, atom.name)]
+
+
+def _first_child(parent: Atom) -> int:
+    return parent.content_start + 4 * (parent.name == b"meta")
+
+
+def _atom(name: bytes, content: bytes) -> bytes:
+    return struct.pack(">I4s", 8 + len(content), name) + content
+
+
+def _offsets(name: bytes, content: bytes) -> tuple[str, range]:
+    """The form and the places of an atom's offsets into the file (ISO/IEC 14496-12)."""
+    version_and_flags, count = struct.unpack_from(">II", content)
+    if name == b"tfhd":
+        return ">Q", range(8, 8 + (version_and_flags & 1))
+    if name == b"tfra":
+        widths, count = struct.unpack_from(">II", content, 8)
+        width = 8 if version_and_flags >> 24 else 4
+        step = 2 * width + sum((widths >> shift & 3) + 1 for shift in (0, 2, 4))
+        first = 16 + width
+    else:
+        width = step = 8 if name == b"co64" else 4
+        first = 8
+    return ">Q" if width == 8 else ">I", range(first, first + count * step, step)

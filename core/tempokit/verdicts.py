@@ -1,0 +1,71 @@
+"""The rules for a stored tempo: whether it is one, whether it is right, and when to mend it."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from tempokit.errors import UsageError
+from tempokit.metrics import TOLERANCE
+from tempokit.result import Estimate, speed_of
+
+# Anything else is junk, left by a program that misread a tag.
+LOWEST_BPM, HIGHEST_BPM = 20, 600
+# By default, a tempo is mended when the other level is twice as likely as all else.
+FIX_CONFIDENCE = 0.67
+# Other tools are mostly right, and otherwise mostly an octave off, so their answer is evidence
+# too. These are the odds of each factor from their tempo to the true one.
+ODDS = {Fraction(1): 1.0} | {
+    Fraction(factor) ** power: odds
+    for factor, odds in (("2", 0.25), ("3/2", 0.04), ("3", 0.02), ("4/3", 0.02), ("4", 0.01))
+    for power in (1, -1)
+}
+UNRELATED_ODDS = 0.02
+
+
+def is_tempo(bpm: float | None) -> bool:
+    """Whether a stored number counts as a tempo: from 20 to 600."""
+    return bpm is not None and LOWEST_BPM <= bpm <= HIGHEST_BPM
+
+
+class Verdict(NamedTuple):
+    """``level`` leads from the stored tempo to the estimate's; None if the two are unrelated."""
+
+    estimate: Estimate
+    level: Fraction | None
+
+    @property
+    def is_right(self) -> bool:
+        """Whether the stored tempo is within 4% of the likeliest one."""
+        return self.level == 1
+
+    def is_fixable(self, confidence: float = FIX_CONFIDENCE) -> bool:
+        """Whether the stored tempo is at a wrong level, with at least this confidence."""
+        return self.level not in (None, 1) and self.estimate.confidence >= confidence
+
+
+def judge_tempo(stored: float, estimate: Estimate) -> Verdict:
+    """The likeliest candidate in the light of the stored tempo, with that likelihood."""
+    if not is_tempo(stored):
+        raise UsageError(f"a tempo must be from {LOWEST_BPM} to {HIGHEST_BPM}, not {stored!r}")
+    if not estimate.candidates:
+        raise UsageError("an estimate without a pulse cannot judge a tempo")
+    levels = [_level(bpm / stored) for bpm, _ in estimate.candidates]
+    weights = [
+        candidate.probability * (ODDS[level] if level else UNRELATED_ODDS)
+        for candidate, level in zip(estimate.candidates, levels, strict=True)
+    ]
+    # A stored tempo that is no candidate may still be as likely as the least of them.
+    probabilities = [candidate.probability for candidate in estimate.candidates]
+    unlisted = max(0.0, 1 - sum(probabilities))
+    hidden = 0.0 if 1 in levels else min(unlisted, *probabilities)
+    total = sum(weights) + hidden + UNRELATED_ODDS * (unlisted - hidden) or 1
+    best = weights.index(max(weights))
+    bpm = estimate.candidates[best].bpm
+    speed = speed_of(bpm) if best else estimate.speed
+    return Verdict(
+        replace(estimate, bpm=bpm, confidence=weights[best] / total, speed=speed), levels[best]
+    )
+
+
+def _level(ratio: float) -> Fraction | None:
+    return next((level for level in ODDS if abs(ratio / level - 1) <= TOLERANCE), None)
