@@ -2,6 +2,8 @@
 
 from beets.ui import Subcommand
 
+import tempokit
+
 DEFAULTS: dict[str, object] = {
     "auto": True,
     "force": False,
@@ -11,7 +13,7 @@ DEFAULTS: dict[str, object] = {
     "range": None,
     "genre_ranges": {},
     "min_confidence": 0.0,
-    "fix_confidence": 0.67,
+    "fix_confidence": tempokit.FIX_CONFIDENCE,
     "quick": False,
     "workers": None,
 }

@@ -1,79 +1,143 @@
-"""The new values of a track's tempo fields, with what it takes to undo them."""
+"""The new values of a track's tempo fields, with what it takes to undo them.
 
-import json
+``tag`` is always the tempo that beets would read in the file now.
+"""
+
 import math
+from contextlib import suppress
 from fractions import Fraction
-from typing import Any
 
 from beets.library import Item
 
 import tempokit
-from beets_tempo import fields
+from beets_tempo import fields, files, records
+from beets_tempo.fields import Change
+from beets_tempo.records import Record, Step
 
-# A JSON list of {"to": the bpm that was written, "from": every field as it was before}.
-HISTORY = "bpm_history"
-MAX_HISTORY = 10
 STATE = ("bpm", *fields.TYPES)
 
-# Each field of the plugin, and `bpm`. None removes a field.
-Change = dict[str, Any]
 
-
-def computed(item: Item, estimate: tempokit.Estimate) -> Change:
+def computed(item: Item, estimate: tempokit.Estimate, tag: int | None) -> Change:
     assert estimate.bpm is not None
     exact = round(estimate.bpm, 2)
     change: Change = {
         "bpm": _whole(exact),
         fields.EXACT: exact,
         fields.CONFIDENCE: round(estimate.confidence, 3),
-        fields.SPEED: estimate.speed,
         fields.COMPUTED: _whole(exact),
         fields.EDITED: None,
     }
-    history = _history(item)
-    if fields.is_computed(item) and history and history[-1]["to"] == item.bpm:
-        # A second --force must not push the user's old value out of reach.
-        history[-1]["to"] = change["bpm"]
-        return change | {HISTORY: json.dumps(history)}
-    unchanged = fields.is_computed(item) and item.bpm == change["bpm"]
-    return change if unchanged or not item.bpm else _undoable(item, change)
+    change = _completed(item, change, estimate.speed, tag)
+    history, step = records.history_of(item), _step(item, change, tag)
+    if fields.is_computed(item) and not files.is_news(item, tag):
+        if step_to_undo(item):
+            # A second --force must not push the user's old value out of reach.
+            return change | records.history_change(
+                [*history[:-1], history[-1] | {"to": step["to"]}]
+            )
+        if item.bpm == change["bpm"]:
+            return change
+    if not item.bpm and step.get("text") in (None, "", "0"):
+        return change
+    return change | {fields.PREVIOUS: item.bpm} | records.history_change([*history, step])
 
 
-def scaled(item: Item, factor: Fraction) -> Change:
+def scaled(item: Item, factor: Fraction, tag: int | None) -> Change:
     known = fields.own(item, fields.EXACT)
     exact = known if isinstance(known, float) and abs(known - item.bpm) < 1 else float(item.bpm)
-    exact = round(exact * factor, 2)
+    return chosen(item, exact * factor, tag)
+
+
+def chosen(item: Item, bpm: float, tag: int | None) -> Change:
+    """A tempo that the user gives through the plugin."""
+    exact = round(bpm, 2)
     change: Change = {
         "bpm": _whole(exact),
         fields.EXACT: exact,
         fields.CONFIDENCE: None,
-        fields.SPEED: tempokit.speed_of(exact),
         fields.COMPUTED: None,
         fields.EDITED: _whole(exact),
+        fields.PREVIOUS: item.bpm,
     }
-    return _undoable(item, change)
+    change = _completed(item, change, tempokit.speed_of(exact), tag)
+    return change | records.history_change([*records.history_of(item), _step(item, change, tag)])
 
 
-def undone(item: Item) -> Change | None:
-    """None if there is nothing to undo, or if the tempo was edited since."""
-    history = _history(item)
-    if not history or item.bpm not in (history[-1]["to"], history[-1]["from"]["bpm"]):
-        return None
-    return history[-1]["from"] | {HISTORY: json.dumps(history[:-1]) if history[:-1] else None}
+def edited(item: Item, bpm: int, tag: int | None) -> Change:
+    """A tempo that the user gave through beets. ``item`` still has the old one."""
+    is_tempo, exact = tempokit.is_tempo(bpm), fields.own(item, fields.EXACT)
+    change: Change = {
+        "bpm": bpm,
+        fields.EXACT: exact if tempokit.is_tempo(exact) and _whole(exact) == bpm else None,
+        fields.CONFIDENCE: None,
+        fields.COMPUTED: None,
+        fields.EDITED: bpm if is_tempo else None,
+    }
+    speed = tempokit.speed_of(bpm) if is_tempo and item.get(fields.SPEED) else None
+    if history := records.history_of(item):
+        history[-1] |= {"version": records.HISTORY_VERSION, "edited": True}
+    return _completed(item, change, speed, tag) | records.history_change(history)
 
 
-def _undoable(item: Item, change: Change) -> Change:
-    step = {"to": change["bpm"], "from": {name: fields.own(item, name) for name in STATE}}
-    history = [*_history(item), step]
-    del history[1:-MAX_HISTORY]  # the first step holds the original, and always stays
-    return change | {fields.PREVIOUS: item.bpm, HISTORY: json.dumps(history)}
+def seen(item: Item, tag: int | None, writing: bool = False) -> Change:
+    """Only the record: the tempo stays, and the file holds ``tag``."""
+    record = Record(item.bpm, tag, records.record_of(item).speed, writing)
+    return records.record_change(record, fields.is_computed(item) or fields.is_users(item))
 
 
-def _history(item: Item) -> list[dict[str, Any]]:
-    try:
-        return [step for step in json.loads(str(fields.own(item, HISTORY))) if step["from"]]
-    except (ValueError, TypeError, KeyError):
-        return []
+def step_to_undo(item: Item) -> Step | None:
+    """None if there is none, or if the tempo was edited since."""
+    history = records.history_of(item)
+    if history and history[-1]["to"] == item.bpm and not history[-1].get("edited"):
+        return history[-1]
+    return None
+
+
+def undone(item: Item, step: Step, tag: int | None, has_old_text: bool) -> Change:
+    """``has_old_text``: whether the file's tag is the one from before the step."""
+    change: Change = {name: step["from"].get(name) for name in STATE}
+    exact = change[fields.EXACT]
+    then = step.get("record", {"speed": tempokit.speed_of(exact) if exact else None})
+    speed = then.get("speed")
+    if not _may_set_speed(item):
+        speed = None
+        del change[fields.SPEED]
+    # A tag that the library had not seen before the step is still news after the undo.
+    record = Record(change["bpm"], then.get("tag", tag) if has_old_text else tag, speed)
+    is_owned = bool(change[fields.COMPUTED] or change[fields.EDITED])
+    history = records.history_change(records.history_of(item)[:-1])
+    return change | history | records.record_change(record, is_owned)
+
+
+def _completed(item: Item, change: Change, speed: str | None, tag: int | None) -> Change:
+    """With the speed, unless the field holds someone else's value, and with the record."""
+    is_owned = bool(change[fields.COMPUTED] or change[fields.EDITED])
+    if not _may_set_speed(item):
+        return change | records.record_change(Record(change["bpm"], tag), is_owned)
+    record = records.record_change(Record(change["bpm"], tag, speed), is_owned)
+    return change | {fields.SPEED: speed} | record
+
+
+def _may_set_speed(item: Item) -> bool:
+    # The album's value counts too, since one on the track would hide it.
+    is_free = item.get(fields.SPEED) in (None, "", records.record_of(item).speed)
+    return is_free and not fields.is_speed_taken()
+
+
+def _step(item: Item, change: Change, tag: int | None) -> Step:
+    record = records.record_of(item)
+    if files.is_news(item, tag):
+        tag = item.bpm if record.tag is None else record.tag
+    step: Step = {
+        "version": records.HISTORY_VERSION,
+        "to": change["bpm"],
+        "from": {name: fields.own(item, name) for name in STATE},
+        "record": {"tag": tag, "speed": record.speed},
+    }
+    with suppress(tempokit.TagError):
+        in_file = tempokit.TempoTag(item.filepath)
+        step["text"] = in_file.text
+    return step
 
 
 def _whole(bpm: float) -> int:

@@ -16,6 +16,7 @@ from beets_tempo import mending
 from beets_tempo.learning import learn
 from beets_tempo.settings import read_settings
 from beets_tempo.tagger import Tagger
+from beets_tempo.tracks import Tracks, matching
 
 ACTIONS = {"check": mending.check, "fix": mending.fix, "undo": mending.undo, "learn": learn}
 FACTORS = tuple(map(Fraction, ("2", "1/2", "3/2", "2/3", "3", "1/3", "4/3", "3/4")))
@@ -38,13 +39,14 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
         quick=settings.quick or flags.quick,
     )
 
-    items = list(lib.items(query))
+    items = Tracks(lib, matching(lib, query))
     if not items:
         ui.print_("No tracks match the query." if query else "The library has no tracks.")
         return
-    tagger = Tagger(settings, log, write=ui.should_write(flags.write), pretend=flags.pretend)
+    write = ui.should_write(flags.write) and not (flags.check or flags.learn)
+    tagger = Tagger(lib, settings, log, write=write, pretend=flags.pretend)
     try:
-        action(tagger, items)
+        action(tagger, tagger.prepared(items))
     except tempokit.TempoError as error:
         raise UserError(str(error)) from None
     finally:

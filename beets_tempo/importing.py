@@ -4,7 +4,9 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import beets
 from beets.importer import ImportTask
+from beets.library import Library
 from confuse import ConfigView
 
 from beets_tempo import fields
@@ -13,21 +15,24 @@ from beets_tempo.tagger import Tagger
 
 
 class ImportHook:
-    def __init__(self, config: ConfigView, log: Any) -> None:
+    def __init__(self, lib: Library, config: ConfigView, log: Any) -> None:
         settings = read_settings(config)
         # One executor for the whole import keeps the workers alive from album to album.
         executor = ThreadPoolExecutor(settings.workers or os.cpu_count())
-        self._tagger = Tagger(settings, log, executor=executor)
+        self._tagger = Tagger(lib, settings, log, executor=executor)
 
     def analyse(self, task: ImportTask) -> None:
         """Before the files are copied, so it writes no tag: the paths are still the originals'."""
+        items = task.imported_items()
+        if "bpm" in beets.config["import"]["set_fields"]:
+            # What this very import sets goes before `force` in the configuration.
+            items = [item for item in items if not fields.has_tempo(item)]
         try:
-            self._tagger.fill(task.imported_items())
+            self._tagger.fill(self._tagger.prepared(items))
         except Exception as error:  # an exception here would abort the whole import
             self._tagger.log.error("no tempo for {}: {}", task.imported_items()[0], error)
 
     def write_tags(self, task: ImportTask) -> None:
         """After the files are in place. beets itself writes no tags in an as-is import."""
-        for item in task.imported_items():
-            if fields.is_computed(item) and self._tagger.write_tag(item, item.bpm):
-                item.store()
+        for item in self._tagger.prepared(filter(fields.is_computed, task.imported_items())):
+            self._tagger.catch_up(item)

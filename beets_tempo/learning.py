@@ -1,7 +1,8 @@
 """``--learn``: adapt the model to the tempos in the library."""
 
+import heapq
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from beets import ui
 from beets.exceptions import UserError
@@ -17,17 +18,15 @@ MOST_TRACKS = 400
 PROGRESS_EVERY = 25
 
 
-def learn(tagger: Tagger, items: Sequence[Item]) -> None:
+def learn(tagger: Tagger, items: Iterable[Item]) -> None:
     settings, log = tagger.settings, tagger.log
     if settings.strategy not in (None, LEARNING_STRATEGY):
         raise UserError(
             f"tempo.strategy: --learn needs {LEARNING_STRATEGY}, not {settings.strategy}"
         )
-    teachers = [item for item in items if fields.has_tempo(item) and not fields.is_computed(item)]
+    teachers = _teachers(items)
     if not teachers:
         raise UserError("nothing to learn from: no matching track has a tempo from elsewhere")
-    random.Random(0).shuffle(teachers)
-    teachers.sort(key=fields.is_users, reverse=True)
 
     def progress(done: int, total: int) -> None:
         if done % PROGRESS_EVERY == 0 or done == total:
@@ -37,7 +36,7 @@ def learn(tagger: Tagger, items: Sequence[Item]) -> None:
     candidate = target.with_suffix(".new.npz")
     try:
         training = tempokit.train(
-            [tempokit.Label(item.filepath, item.bpm) for item in teachers[:MOST_TRACKS]],
+            teachers,
             candidate,
             strategy=LEARNING_STRATEGY,
             model=settings.configured_model,
@@ -64,3 +63,14 @@ def learn(tagger: Tagger, items: Sequence[Item]) -> None:
             )
     finally:
         candidate.unlink(missing_ok=True)
+
+
+def _teachers(items: Iterable[Item]) -> list[tempokit.Label]:
+    """The user's own tempos first, and then others' at random."""
+    lots = random.Random(0)
+    ranked = (
+        (not fields.is_users(item), lots.random(), item.filepath, item.bpm)
+        for item in items
+        if fields.has_tempo(item) and not fields.is_computed(item)
+    )
+    return [tempokit.Label(path, bpm) for *_, path, bpm in heapq.nsmallest(MOST_TRACKS, ranked)]

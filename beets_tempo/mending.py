@@ -1,54 +1,65 @@
 """``--check``, ``--fix``, ``--undo`` and ``--scale``: work on the tempos that tracks have."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from beets import ui
 from beets.library import Item
 
-from beets_tempo import changes, fields
-from beets_tempo.tagger import Tagger
-from beets_tempo.verdicts import Verdict, judge
+import tempokit
+from beets_tempo import changes, fields, files, records
+from beets_tempo.tagger import CHANGED_IN_FILE, Tagger
+from tempokit import Verdict
 
 
-def check(tagger: Tagger, items: Sequence[Item]) -> None:
-    for item, verdict in _disagreements(tagger, items):
-        fixable = _fixable(tagger, verdict)
-        tagger.tally["for --fix to mend" if fixable else "in doubt"] += 1
+def check(tagger: Tagger, items: Iterable[Item]) -> None:
+    for item, verdict, _ in _disagreements(tagger, items):
+        tagger.tally["for --fix to mend" if _fixable(tagger, verdict) else "in doubt"] += 1
         ui.print_(f"{item}: {_comparison(item, verdict)}")
 
 
-def fix(tagger: Tagger, items: Sequence[Item]) -> None:
-    for item, verdict in _disagreements(tagger, items):
+def fix(tagger: Tagger, items: Iterable[Item]) -> None:
+    for item, verdict, tag in _disagreements(tagger, items):
         if _fixable(tagger, verdict):
-            tagger.store(item, changes.computed(item, verdict.estimate), "mended")
+            tagger.store(item, changes.computed(item, verdict.estimate, tag), "mended")
         else:
             tagger.note(item, "left in doubt", _comparison(item, verdict))
 
 
-def undo(tagger: Tagger, items: Sequence[Item]) -> None:
+def undo(tagger: Tagger, items: Iterable[Item]) -> None:
     for item in items:
-        if change := changes.undone(item):
-            tagger.store(item, change, "restored")
-        elif fields.own(item, changes.HISTORY):
+        if step := changes.step_to_undo(item):
+            _take_back(tagger, item, step)
+        elif fields.own(item, fields.HISTORY):
             tagger.note(item, "edited since, and left")
         else:
             tagger.tally["with nothing to undo"] += 1
 
 
-def scale(tagger: Tagger, items: Sequence[Item], factor: Fraction) -> None:
+def scale(tagger: Tagger, items: Iterable[Item], factor: Fraction) -> None:
     for item in items:
         if not fields.has_tempo(item):
             tagger.note(item, "without a tempo")
-        elif not fields.LOWEST_BPM <= item.bpm * factor <= fields.HIGHEST_BPM:
+        elif not tempokit.is_tempo(float(item.bpm * factor)):
             tagger.note(item, "left", f"{float(item.bpm * factor):g} is no tempo")
-        else:
-            tagger.store(item, changes.scaled(item, factor), "scaled")
+        elif not tagger.leaves_newer_tag(item, tag := files.tempo_in(item)):
+            tagger.store(item, changes.scaled(item, factor, tag), "scaled")
+
+
+def _take_back(tagger: Tagger, item: Item, step: records.Step) -> None:
+    if files.is_news(item, files.tempo_in(item)) and not files.is_as_before(item, step):
+        tagger.note(item, CHANGED_IN_FILE)
+        return
+    # The tag comes first, and the step stays if that fails: it holds the only copy of the text.
+    if tagger.write and not tagger.pretend:  # noqa: SIM102
+        if not tagger.write_tag(item, step["from"]["bpm"], step):
+            return
+    change = changes.undone(item, step, files.tempo_in(item), files.is_as_before(item, step))
+    tagger.store(item, change, "restored", tag_too=False)
 
 
 def _fixable(tagger: Tagger, verdict: Verdict) -> bool:
-    least = max(tagger.settings.fix_confidence, tagger.settings.min_confidence)
-    return verdict.level is not None and verdict.estimate.confidence >= least
+    return verdict.is_fixable(max(tagger.settings.fix_confidence, tagger.settings.min_confidence))
 
 
 def _comparison(item: Item, verdict: Verdict) -> str:
@@ -57,18 +68,23 @@ def _comparison(item: Item, verdict: Verdict) -> str:
     return f"stored {item.bpm}, found {bpm:.2f}, factor {factor}, confidence {confidence:.2f}"
 
 
-def _disagreements(tagger: Tagger, items: Sequence[Item]) -> Iterator[tuple[Item, Verdict]]:
-    open_to_doubt = []
-    for item in items:
+def _disagreements(
+    tagger: Tagger, items: Iterable[Item]
+) -> Iterator[tuple[Item, Verdict, int | None]]:
+    """Each with the tempo in its file."""
+
+    def is_open_to_doubt(item: Item) -> bool:
         if not fields.has_tempo(item):
             tagger.tally["without a tempo"] += 1
         elif fields.is_users(item):
             tagger.tally["set by you"] += 1
         else:
-            open_to_doubt.append(item)
-    for item, estimate in tagger.analyse(open_to_doubt):
-        verdict = judge(item.bpm, estimate)
-        if verdict.level == 1:
+            return True
+        return False
+
+    for item, estimate in tagger.analyse(items, is_open_to_doubt):
+        verdict = tempokit.judge_tempo(item.bpm, estimate)
+        if verdict.is_right:
             tagger.note(item, "right")
-        else:
-            yield item, verdict
+        elif not tagger.leaves_newer_tag(item, tag := files.tempo_in(item)):
+            yield item, verdict, tag

@@ -8,8 +8,8 @@ from contextlib import closing
 
 from mediafile import MediaFile
 
+import forked_beet
 import music
-from support import run
 
 FORMATS = (".mp3", ".flac", ".m4a", ".ogg", ".opus")
 BEET = (sys.executable, "-m", "beets")
@@ -40,20 +40,21 @@ class BeetsLibrary:
         (folder / "music").mkdir()
         self.configure()
 
-    def configure(self, importing=None, **tempo):
+    def configure(self, importing=None, others=None, **tempo):
+        """``others`` maps each further plugin to its configuration."""
         config = {
             "directory": str(self.folder / "music"),
             "library": str(self.folder / "library.db"),
             "pluginpath": [str(self.folder)],
-            "plugins": ["tempo", "offline"],
+            "plugins": ["tempo", "offline", *(others or {})],
             "import": {"quiet": True, "duplicate_action": "keep"} | (importing or {}),
             "match": {"strong_rec_thresh": 0.5},
             "tempo": tempo,
         }
-        (self.folder / "config.yaml").write_text(json.dumps(config))
+        (self.folder / "config.yaml").write_text(json.dumps(config | (others or {})))
 
-    def beet(self, *arguments, **options):
-        return run(*BEET, *arguments, env=self.environment, **options)
+    def beet(self, *arguments, status=0):
+        return forked_beet.beet(self.folder, arguments, status)
 
     def track(self, name, samples=None, **tags):
         """A file in the inbox, titled with its name; by default a loop at 124."""

@@ -126,7 +126,8 @@ def test_scaled_and_edited_tempos_are_the_users(library):
     library.beet("modify", "-y", "title:edited", "bpm=62")
     assert "3 set by you" in library.beet("tempo", "--fix").stderr
     assert set(library.bpms().values()) == {62}
-    assert library.beet("ls", "-f", "$title", "speed:slow").stdout == "scaled.mp3\n"
+    slow = library.beet("ls", "-f", "$title", "speed:slow").stdout
+    assert slow.split() == ["scaled.mp3", "edited.mp3"]
     library.beet("tempo", "--undo")
     assert library.items()["scaled.mp3"] == computed
     assert library.tags()["edited.mp3"] == 62

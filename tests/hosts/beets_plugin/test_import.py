@@ -103,6 +103,6 @@ def test_loading_the_plugin_imports_neither_numpy_nor_pyav():
         before = set(sys.modules)
         from beetsplug.tempo import TempoPlugin
         TempoPlugin().commands()
-        print({"numpy", "av", "tempokit"} & (set(sys.modules) - before))
+        print({"numpy", "av", "tempokit.analysis", "tempokit.audio"} & (set(sys.modules) - before))
     """
     assert run(sys.executable, "-c", script).stdout == "set()\n"

@@ -1,0 +1,87 @@
+"""The two fields that hold JSON: the undo history, and what the plugin knows of a track's file."""
+
+import json
+from typing import Any, NamedTuple
+
+from beets.library import Item
+
+import tempokit
+from beets_tempo import fields
+
+HISTORY_VERSION, RECORD_VERSION = 2, 1
+
+# One replaced tempo. Version 1 has no "version", and only the first two of these:
+#   "to": the bpm that was stored.
+#   "from": `bpm` and each of the plugin's plain fields as it was before.
+#   "text": the file's tag as it was before, or null for none. Absent if it could not be read.
+#   "record": the `tag` and `speed` of the track's record as they were before.
+#   "edited": true once the user has set another tempo, which --undo must then leave.
+Step = dict[str, Any]
+
+
+class UnknownFormatError(Exception):
+    """A field was written by a later release, or by someone else. The track is left alone."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"its {name} is not one that this version can read")
+
+
+class Record(NamedTuple):
+    """``bpm`` is the track's tempo when the record was made.
+
+    ``tag`` is what beets read, or would have read, in the file then; None if that is unknown.
+    ``speed`` is the one that the plugin stored. ``writing`` is true until the tag has been tried.
+    """
+
+    bpm: int | None = None
+    tag: int | None = None
+    speed: str | None = None
+    writing: bool = False
+
+
+def record_of(item: Item) -> Record:
+    stored = _parsed(item, fields.RECORD)
+    if stored is None:
+        # The first release kept no record. Its speed followed from the exact tempo.
+        exact = fields.own(item, fields.EXACT)
+        return Record(speed=tempokit.speed_of(exact) if tempokit.is_tempo(exact) else None)
+    if not isinstance(stored, dict) or stored.get("version") != RECORD_VERSION:
+        raise UnknownFormatError(fields.RECORD)
+    record = Record(**{name: stored[name] for name in Record._fields if name in stored})
+    # If the tempo changed while the plugin was off, so may the file have.
+    return record if record.bpm == item.bpm else Record(record.bpm, speed=record.speed)
+
+
+def record_change(record: Record, is_owned: bool) -> fields.Change:
+    """A tempo that came with the file, and still agrees with it, needs no record."""
+    if not (is_owned or record.speed or record.tag not in (None, record.bpm)):
+        return {fields.RECORD: None}
+    return {fields.RECORD: json.dumps({"version": RECORD_VERSION} | record._asdict())}
+
+
+def history_of(item: Item) -> list[Step]:
+    steps = _parsed(item, fields.HISTORY) or []
+    if not isinstance(steps, list) or not all(map(_is_step, steps)):
+        raise UnknownFormatError(fields.HISTORY)
+    return steps
+
+
+def history_change(steps: list[Step]) -> fields.Change:
+    return {fields.HISTORY: json.dumps(steps) if steps else None}
+
+
+def _is_step(step: Any) -> bool:
+    return (
+        isinstance(step, dict)
+        and step.get("version", 1) in (1, HISTORY_VERSION)
+        and "to" in step
+        and isinstance(step.get("from"), dict)
+        and "bpm" in step["from"]
+    )
+
+
+def _parsed(item: Item, name: str) -> Any:
+    try:
+        return json.loads(fields.own(item, name) or "null")
+    except (ValueError, TypeError):
+        raise UnknownFormatError(name) from None
