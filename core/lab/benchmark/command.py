@@ -21,6 +21,9 @@ from tempokit.analysis.batch.isolation import BLAS_THREAD_VARIABLES
 TASKS = Path(__file__).parent / "tasks.py"
 SONGS = 30
 ROUNDS = 3
+FEW_FILES, MANY_FILES = 20, 2000
+# Long enough to fill the decoder's buffers, which is all that a leak for each file needs.
+CLIP_SECONDS = 8
 ENVIRONMENT = os.environ | dict.fromkeys(BLAS_THREAD_VARIABLES, "1")
 
 
@@ -28,8 +31,10 @@ def task(*arguments: object) -> dict[str, float]:
     """CPU and peak memory are sums over the process and its worker."""
     start = time.perf_counter()
     command = [sys.executable, str(TASKS), *map(str, arguments)]
-    output = subprocess.run(command, env=ENVIRONMENT, capture_output=True, check=True).stdout
-    return json.loads(output.splitlines()[-1]) | {"wall": time.perf_counter() - start}
+    done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, errors="replace")
+    if done.returncode:
+        raise click.ClickException(f"{arguments[0]} ended with {done.returncode}:\n{done.stderr}")
+    return json.loads(done.stdout.splitlines()[-1]) | {"wall": time.perf_counter() - start}
 
 
 def in_turn(calls: dict[str, tuple[object, ...]]) -> dict[str, dict[str, float]]:
@@ -103,6 +108,30 @@ def memory(songs: list[Path], folder: Path) -> None:
         print(f"Peak memory for {name}: {task('command', 'estimate', path)['megabytes']:.0f} MB")
 
 
+def library(songs: list[Path], folder: Path) -> None:
+    task("excerpt", folder / "clip.mp3", CLIP_SECONDS, songs[0])
+    few, many = (_peaks(folder, count) for count in (FEW_FILES, MANY_FILES))
+    for name in few:
+        print(
+            f"{name}: {MANY_FILES} files take {many[name] / few[name]:.2f} times the peak memory "
+            f"of {FEW_FILES} ({many[name]:.0f} against {few[name]:.0f} MB)"
+        )
+
+
+def _peaks(folder: Path, count: int) -> dict[str, float]:
+    home = folder / f"library-{count}"
+    task("make_library", home, folder / "clip.mp3", count)
+    calls = {
+        "tempokit estimate": ("command", "estimate", home, "--jobs", 1),
+        "beet tempo": ("beet", home, "tempo", "--write"),
+        "A Python loop": ("loop", home),
+    }
+    peaks = {name: task(*call)["megabytes"] for name, call in calls.items()}
+    if (found := task("count_tempos", home)["value"]) != count:
+        raise click.ClickException(f"beet tempo gave a tempo to {found} of {count} files")
+    return peaks
+
+
 def scaling(songs: list[Path], folder: Path) -> None:
     for minutes in (6, 60):
         task("join", folder / f"{minutes}.mp3", minutes, *songs)
@@ -114,7 +143,7 @@ def scaling(songs: list[Path], folder: Path) -> None:
         print(f"{strategy}: 60 minutes take {long / short:.1f} times the CPU of 6 ({long:.1f} s)")
 
 
-PARTS = {part.__name__: part for part in (batch, tools, start, memory, scaling)}
+PARTS = {part.__name__: part for part in (batch, tools, start, memory, library, scaling)}
 
 
 @click.command(help=__doc__)

@@ -4,12 +4,14 @@ Each task imports its own libraries, so that none pays for another's.
 """
 
 import json
+import os
 import resource
+import shutil
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 
 def decode(path: str) -> None:
@@ -66,8 +68,62 @@ def warm(tool: str, *paths: str) -> float:
 def command(*arguments: str) -> None:
     from tempokit.cli import main
 
-    with suppress(SystemExit):
-        main(arguments)
+    _to_success(lambda: main(arguments))
+
+
+def beet(folder: str, *arguments: str) -> None:
+    os.environ["BEETSDIR"] = folder
+    from beets.ui import main
+
+    _to_success(lambda: main(list(arguments)))
+
+
+def _to_success(program: Callable[[], object]) -> None:
+    """A program that fails does less work, and must not pass for a fast one."""
+    try:
+        program()
+    except SystemExit as ending:
+        if ending.code:
+            raise
+
+
+def loop(folder: str) -> None:
+    each("tempokit", *map(str, sorted(Path(folder).glob("*.mp3"))))
+
+
+def make_library(folder: str, clip: str, count: str) -> None:
+    """Copies of a clip, and a beets library of them that has no tempos."""
+    from beets.library import Item, Library
+
+    home = Path(folder)
+    home.mkdir()
+    (home / "config.yaml").write_text(
+        f"plugins: [tempo]\ndirectory: {home}\nlibrary: library.db\ntempo: {{workers: 1}}\n"
+    )
+    library = Library(home / "library.db", folder)
+    with library.transaction():
+        for number in range(int(count)):
+            library.add(Item.from_path(shutil.copy(clip, home / f"{number}.mp3")))
+
+
+def count_tempos(folder: str) -> float:
+    from beets.library import Library
+
+    return len(Library(Path(folder, "library.db"), folder).items("bpm:1.."))
+
+
+def excerpt(target: str, seconds: str, song: str) -> None:
+    """An mp3 of frames from the middle of a song, where it has a pulse."""
+    import av
+
+    with av.open(song) as file, av.open(target, "w") as out:
+        stream = out.add_stream_from_template(file.streams.audio[0])
+        packets = [packet for packet in file.demux(audio=0) if packet.size]
+        assert file.duration
+        count = round(len(packets) * float(seconds) * av.time_base / file.duration)
+        for packet in packets[len(packets) // 2 :][:count]:
+            packet.stream = stream
+            out.mux(packet)
 
 
 def join(target: str, minutes: str, *songs: str) -> None:
@@ -86,11 +142,9 @@ def join(target: str, minutes: str, *songs: str) -> None:
 
 
 if __name__ == "__main__":
-    tasks: dict[str, Callable[..., float | None]] = {
-        "each": each,
-        "warm": warm,
-        "command": command,
-        "join": join,
+    tasks: dict[str, Any] = {
+        task.__name__: task
+        for task in (each, warm, command, beet, loop, make_library, count_tempos, excerpt, join)
     }
     value = tasks[sys.argv[1]](*sys.argv[2:])
     usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
