@@ -2,6 +2,8 @@
 
 import os
 
+QUOTED_CHARACTERS = 200
+
 
 class TempoError(Exception):
     """The root of all tempokit errors. ``cause`` is the reason without the file's name."""
@@ -33,6 +35,11 @@ class TagError(TempoError):
 
 class UsageError(TempoError, ValueError):
     """An argument is wrong, whatever the audio."""
+
+
+def shortened(text: str) -> str:
+    """A part of a file, short enough to quote in a message."""
+    return text if len(text) <= QUOTED_CHARACTERS else f"{text[:QUOTED_CHARACTERS]}..."
 
 
 def reason(error: Exception) -> str:

@@ -9,14 +9,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tempokit.analysis.settings import checked_bpm
-from tempokit.errors import LabelError, UsageError
+from tempokit.errors import LabelError, UsageError, shortened
 from tempokit.learning.paths import audio_path
 from tempokit.learning.spreadsheet import Row, read_table
 from tempokit.strategies.examples import Label
 
 SPEED_WORDS = ("slow", "medium", "fast", "very slow", "somewhat slow", "somewhat fast", "very fast")
 MOOD_PREFIX = "mood:"
-NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
 LabelSource = str | os.PathLike[str] | Iterable[Label]
@@ -57,7 +57,9 @@ def read_labels(source: LabelSource, column: str = "bpm", estimates: str | None 
     only_speeds = column == "bpm" and "speed" in headings
     for wanted in (None if only_speeds else column, estimates):
         if wanted and wanted not in headings:
-            raise LabelError(f"no column {wanted!r}; it has {', '.join(headings)}", source)
+            raise LabelError(
+                f"no column {wanted!r}; it has {shortened(', '.join(headings))}", source
+            )
     found = LabelSet(f"{Path(source).name}, column {column if column in headings else 'speed'}")
     for row in rows:
         place = f"{os.fspath(source)}, line {row.line}"
@@ -99,9 +101,11 @@ def _label_of(row: Row, folder: Path, column: str, estimates: str | None) -> Lab
 
 
 def _checked(label: Label) -> Label:
+    if "\0" in os.fsdecode(label.path):
+        raise UsageError("the path holds a NUL character")
     speed = label.speed and _words(label.speed)
     if speed and speed not in SPEED_WORDS:
-        raise UsageError(f"the speed {label.speed!r} is none of: {', '.join(SPEED_WORDS)}")
+        raise UsageError(f"the speed {shortened(speed)!r} is none of: {', '.join(SPEED_WORDS)}")
     if label.bpm is None and not speed:
         raise UsageError("neither a tempo nor a speed")
     scores = label.mood_scores
@@ -121,7 +125,7 @@ def _number(cells: dict[str, str], column: str, required: bool = False) -> float
     if not text and not required:
         return None
     if not NUMBER.fullmatch(text):
-        raise UsageError(f"{text!r} in the column {column!r} is not a number")
+        raise UsageError(f"{shortened(text)!r} in the column {column!r} is not a number")
     return float(text.replace(",", "."))
 
 

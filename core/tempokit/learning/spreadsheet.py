@@ -6,22 +6,23 @@ import io
 import os
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from tempokit.errors import LabelError, reason
+from tempokit.errors import LabelError, reason, shortened
 from tempokit.learning.code_pages import code_page_of
 from tempokit.learning.paths import existing_file
 
 SEPARATORS = ",;\t|"
 HEADER_WITHIN_LINES = 30
 MAX_BYTES = 256 * 2**20
+MAX_CELLS = 20_000_000
 PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff\x1a"
 LINE_CHARACTERS = 2**16
-SHOWN_CHARACTERS = 60
 NOT_UTF8 = re.compile("[\udc80-\udcff]")
 # A short line in a code page can happen to be valid UTF-8, but not this share of a file's lines.
 UTF8_BY_CHANCE = 0.25
@@ -51,12 +52,16 @@ def read_table(path: str | os.PathLike[str], key: str) -> tuple[list[str], list[
         text, code_page = _from_code_page(text, key, Path(path))
     separator, header_line, headings = _find_header(text, key, path)
     named = [heading for heading in headings if heading]
-    if twice := sorted({heading for heading in named if named.count(heading) > 1}):
-        raise LabelError(f"line {header_line}: the column {twice[0]!r} is there twice", path)
-    rows = []
+    if twice := sorted(heading for heading, count in Counter(named).items() if count > 1):
+        raise LabelError(
+            f"line {header_line}: the column {shortened(twice[0])!r} is there twice", path
+        )
+    rows: list[Row] = []
     for line, cells in _records(text, separator, header_line, path):
         if any(cells) and [cell.casefold() for cell in cells] != headings:
-            by_heading = dict.fromkeys(headings, "") | dict(zip(headings, cells, strict=False))
+            if len(rows) * len(named) >= MAX_CELLS:
+                raise LabelError(f"more than the limit of {MAX_CELLS:,} cells", path)
+            by_heading = dict.fromkeys(named, "") | dict(zip(headings, cells, strict=False))
             if code_page:
                 by_heading[key] = _as_on_disk(by_heading[key], code_page, Path(path).parent)
             rows.append(Row(line, by_heading, any(cells[len(headings) :])))
@@ -100,7 +105,7 @@ def _from_code_page(text: str, key: str, path: Path) -> tuple[str, str]:
     for index, line in zip(doubtful, data, strict=True):
         lines[index] = line.decode(code_page, "surrogateescape")
     if not is_proven:
-        shown = lines[doubtful[0]].strip()[:SHOWN_CHARACTERS]
+        shown = shortened(lines[doubtful[0]].strip())
         warnings.warn(
             f"{path}: not UTF-8, so it was read as {code_page}, and line {doubtful[0] + 1} as "
             f"'{shown}'; if that is wrong, save it as CSV in UTF-8",

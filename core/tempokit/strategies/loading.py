@@ -5,7 +5,7 @@ from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 
-from tempokit.errors import ModelError, reason
+from tempokit.errors import ModelError, reason, shortened
 from tempokit.strategies import registry
 from tempokit.strategies.base import Strategy
 from tempokit.strategies.model_file import Model, read_model
@@ -36,7 +36,7 @@ def _load(name: str | None, path: str, identity: tuple[int, ...]) -> Strategy:
     try:
         return _with_model(name or model.strategy, model)
     except ModelError as error:
-        raise ModelError(error.cause, path) from None
+        raise ModelError(shortened(error.cause), path) from None
 
 
 def _with_model(name: str, model: Model) -> Strategy:

@@ -14,11 +14,13 @@ from numpy.lib import format as npy
 
 from tempokit import limits
 from tempokit.arrays import Array
-from tempokit.errors import ModelError, reason
+from tempokit.errors import ModelError, reason, shortened
 
 FORMAT_VERSION = 1
 HEADER = "header"
 MAX_ARRAYS = 1000
+# Far beyond any learned value, and small enough to square in float32 or to use as an index.
+LARGEST_VALUE = 1e15
 PICKLE_MARK = b"\x80"
 
 # What training gives: a model's arrays and its options.
@@ -36,12 +38,13 @@ class Model:
     options: dict[str, Any] = field(default_factory=dict)
 
     def array(self, name: str, *shape: int | None) -> Array:
-        """An array that must have this shape, where None stands for any length."""
+        """An array that must have this shape, where None stands for any length but 0."""
         if name not in self.arrays:
             raise ModelError(f"damaged: the array {name!r} is missing")
         found = self.arrays[name].shape
         if len(found) != len(shape) or any(
-            wanted not in (None, length) for wanted, length in zip(shape, found, strict=True)
+            length != wanted if wanted is not None else not length
+            for wanted, length in zip(shape, found, strict=True)
         ):
             raise ModelError(f"damaged: the array {name!r} has the shape {found}")
         return self.arrays[name]
@@ -86,12 +89,12 @@ def read_model(path: str | os.PathLike[str]) -> Model:
     try:
         return _model_of(_read_arrays(Path(path)))
     except ModelError as error:
-        raise ModelError(error.cause, path) from None
+        raise ModelError(shortened(error.cause), path) from None
     except PermissionError as error:
         raise ModelError(reason(error), path) from None
-    # zipfile, zlib, json and numpy each have errors of their own for damaged input.
+    # zipfile, zlib and numpy each have errors of their own, whose words would tell a user nothing.
     except Exception as error:
-        raise ModelError(f"truncated, or not a model file ({reason(error)})", path) from None
+        raise ModelError("truncated, damaged, or not a model file", path) from error
 
 
 def _read_arrays(path: Path) -> dict[str, Array]:
@@ -131,13 +134,20 @@ def _read_array(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Array:
     array = np.frombuffer(data.read(), dtype, math.prod(shape))
     if not np.isfinite(array).all():
         raise ModelError(f"damaged: {entry.filename} holds NaN or infinity")
+    if array.size and max(float(array.max()), -float(array.min())) > LARGEST_VALUE:
+        raise ModelError(f"damaged: {entry.filename} holds numbers that are too large")
     return array.reshape(shape, order="F" if fortran_order else "C")
 
 
 def _model_of(arrays: dict[str, Array]) -> Model:
     if HEADER not in arrays:
         raise ModelError("not a tempokit model: it has no header")
-    header = json.loads(arrays.pop(HEADER).tobytes())
+    try:
+        header = json.loads(arrays.pop(HEADER).tobytes())
+    except (ValueError, RecursionError):
+        raise ModelError("damaged: the header is not JSON") from None
+    if not (isinstance(header, dict) and isinstance(header.get("format_version"), int)):
+        raise ModelError("damaged: the header has no valid format_version")
     if header["format_version"] > FORMAT_VERSION:
         raise ModelError(
             f"written in the newer format {header['format_version']}, and this release reads "

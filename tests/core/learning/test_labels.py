@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tempokit
+from tempokit.learning import spreadsheet
 from tempokit.learning.examples import folds_of
 from tempokit.learning.labels import read_labels
 
@@ -98,6 +99,22 @@ def test_bad_rows_are_named_with_their_line(tmp_path):
 def test_unusable_files(tmp_path, content, cause):
     (tmp_path / "a.csv").write_bytes(content)
     with pytest.raises(tempokit.LabelError, match=cause):
+        read_labels(tmp_path / "a.csv")
+
+
+def test_cells_that_no_file_or_number_could_be_are_named_briefly(tmp_path):
+    (tmp_path / "a.csv").write_text(f"path,bpm\na\0.wav,99\nb.wav,{'9' * 100_000}x\n")
+    nul, digits = read_labels(tmp_path / "a.csv").problems
+    assert nul.endswith("line 2: the path holds a NUL character")
+    assert digits.endswith("99...' in the column 'bpm' is not a number")
+    assert len(digits) < 500
+
+
+def test_short_rows_under_a_wide_header_cannot_fill_the_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr(spreadsheet, "MAX_CELLS", 5000)
+    header = ",".join(["path", "bpm", *map(str, range(1000))])
+    (tmp_path / "a.csv").write_text(header + "\na" * 10)
+    with pytest.raises(tempokit.LabelError, match="limit of 5,000 cells"):
         read_labels(tmp_path / "a.csv")
 
 

@@ -110,6 +110,24 @@ def test_wrong_files_are_refused_with_the_cause(tmp_path):
     refused(FUSION, "for the strategy fusion, not for forest", strategy="forest")
 
 
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [(lambda array: array.astype(float) * 1e200, "too large"), (lambda array: array[:0], "shape")],
+    ids=["huge", "empty"],
+)
+def test_arrays_that_no_training_gives_are_refused(tmp_path, change, cause):
+    model = read_model(weights_file("forest"))
+    arrays = model.arrays | {"roots": change(model.arrays["roots"])}
+    write_model(replace(model, arrays=arrays), tmp_path / "a.npz")
+    refused(tmp_path / "a.npz", cause)
+
+
+@pytest.mark.parametrize("header", [b"{", b"[]", b'{"format_version": "1"}', b"[" * 10**5], ids=len)
+def test_a_damaged_header_is_called_so(tmp_path, header):
+    np.savez(tmp_path / "a.npz", header=np.frombuffer(header, np.uint8))
+    refused(tmp_path / "a.npz", "damaged: the header")
+
+
 def test_a_forest_with_a_loop_is_refused(tmp_path):
     model = read_model(weights_file("forest"))
     write_model(
