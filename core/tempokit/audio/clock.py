@@ -22,6 +22,8 @@ OGG_CODECS_WITH_A_START = ("opus", "vorbis")
 COUNTED_FROM_ZERO = ("mov", "matroska")
 # A longer wait for anything at all is no pause: the file was cut from, or joins, a broadcast.
 LONGEST_PAUSE_SECONDS = 60.0
+# A later start of the sound is more likely a damaged timestamp than a silent film.
+LATEST_START_SECONDS = 3600.0
 # Matroska and ASF round their timestamps to milliseconds.
 SAME_TIME_SECONDS = 0.005
 # Samples that come before the music. LAME's are 576 of its own and 529 of any decoder's.
@@ -78,7 +80,7 @@ def _clock_of(stream: av.AudioStream, packet: av.Packet, frame: av.AudioFrame) -
         begins = 0.0
     timestamp = float(frame.pts * stream.time_base)
     is_late = packet.pts * stream.time_base - begins > SAME_TIME_SECONDS
-    if is_late and stream.start_time is not None:
+    if is_late and stream.start_time is not None and timestamp - begins <= LATEST_START_SECONDS:
         return Clock(begins, timestamp - begins)
     start = -_unstated_lead_in(stream, packet, frame) / frame.sample_rate
     return Clock(timestamp - start, start)

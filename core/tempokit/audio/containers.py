@@ -105,7 +105,14 @@ def _check_file(path: str) -> None:
 
 def _format_by_content(path: Path) -> str:
     with path.open("rb") as file:
-        nameless = SimpleNamespace(read=file.read, seek=file.seek, tell=file.tell)
+
+        def seek(offset: int, whence: int) -> int:
+            try:
+                return file.seek(offset, whence)
+            except OSError:  # damage asks for impossible places, and PyAV would print a traceback
+                return -1
+
+        nameless = SimpleNamespace(read=file.read, seek=seek, tell=file.tell)
         with _open(nameless, None, "file") as container:
             return format_of(container)
 

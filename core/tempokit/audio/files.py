@@ -55,7 +55,6 @@ class AudioFile:
     def blocks(self) -> Iterator[Array]:
         """The whole recording, from zero on its clock."""
         start, decoded = self._track.clock.start, False
-        check_duration(start)
         yield from _silence(start)
         lead_in = max(0, round(-start * SAMPLE_RATE))
         for block in _mono(self._all_batches(), start):

@@ -16,6 +16,8 @@ from tempokit.strategies.examples import Label
 
 SPEED_WORDS = ("slow", "medium", "fast", "very slow", "somewhat slow", "somewhat fast", "very fast")
 MOOD_PREFIX = "mood:"
+# As East Asian keyboards type them: "+,-./0123456789".
+FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("+"), ord("9") + 1)}
 NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 
@@ -121,7 +123,7 @@ def _checked(label: Label) -> Label:
 
 
 def _number(cells: dict[str, str], column: str, required: bool = False) -> float | None:
-    text = cells.get(column, "")
+    text = cells.get(column, "").translate(FULL_WIDTH)
     if not text and not required:
         return None
     if not NUMBER.fullmatch(text):

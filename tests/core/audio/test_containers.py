@@ -226,6 +226,11 @@ def test_times_are_those_of_the_wav(tmp_path, marker, name, codec, offset, optio
     assert (lag_seconds(heard, expected), warnings) == (approx(0, abs=0.001), ())
 
 
+def test_an_absurd_start_is_not_filled_with_silence(tmp_path):
+    path = write(tmp_path / "a.mp4", JINGLE, picture_seconds=1, edit=lambda time: time + 20_000)
+    assert len(decoded(path)[0]) / SAMPLE_RATE == approx(3, abs=0.05)
+
+
 def test_aac_in_matroska_without_a_stated_delay(tmp_path, marker):
     raw = write(tmp_path / "a.aac", marker[0])
     with av.open(str(raw)) as source, av.open(str(tmp_path / "a.mka"), "w") as target:

@@ -118,6 +118,11 @@ def test_short_rows_under_a_wide_header_cannot_fill_the_memory(tmp_path, monkeyp
         read_labels(tmp_path / "a.csv")
 
 
+def test_full_width_numbers(tmp_path):
+    (tmp_path / "a.csv").write_text("path,bpm\na.wav,\uff11\uff12\uff10\uff0e\uff15\n", "utf-8")
+    assert read_labels(tmp_path / "a.csv").labels[0].bpm == 120.5
+
+
 def test_paths_from_windows(tmp_path):
     (tmp_path / "sub").mkdir()
     (tmp_path / "sub" / "café.wav").touch()

@@ -13,7 +13,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 import music
 import tempokit
-from support import estimate, run
+from support import ROOT, estimate, run
 from tempokit.strategies.model_file import Model, read_model, write_model
 from tempokit.strategies.registry import weights_file
 
@@ -126,6 +126,14 @@ def test_arrays_that_no_training_gives_are_refused(tmp_path, change, cause):
 def test_a_damaged_header_is_called_so(tmp_path, header):
     np.savez(tmp_path / "a.npz", header=np.frombuffer(header, np.uint8))
     refused(tmp_path / "a.npz", "damaged: the header")
+
+
+def test_a_network_that_overflows_does_not_pass_for_no_tempo(tmp_path):
+    model = read_model(ROOT / "tests/release/models/fusion.npz")
+    arrays = model.arrays | {"blocks": model.arrays["blocks"].astype(np.float32) * 1e12}
+    write_model(replace(model, arrays=arrays), tmp_path / "a.npz")
+    with pytest.raises(tempokit.ModelError, match="overflows"):
+        estimate(music.loop(124, 6), model=tmp_path / "a.npz")
 
 
 def test_a_forest_with_a_loop_is_refused(tmp_path):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tempokit.arrays import Array
+from tempokit.errors import ModelError
 from tempokit.features.bands import BANDS, FRAME_RATE, network_input, unpack
 from tempokit.features.store import Features
 from tempokit.result import BpmRange
@@ -81,7 +82,10 @@ class Fusion(Strategy):
         readings, loudness = [], []
         for segment in np.split(packed, list(cuts)):
             power = unpack(segment)
-            readings.append(self._network.read(network_input(power)))
+            with np.errstate(over="ignore", invalid="ignore"):
+                readings.append(self._network.read(network_input(power)))
+            if not all(np.isfinite(part).all() for part in readings[-1]):
+                raise ModelError("the model file is damaged: its network overflows")
             loudness.append(power.mean(dtype=np.float64))
         beats, onsets, evidence, pulse = zip(*readings, strict=True)
         weights = np.array(pulse) * (np.array(loudness) >= GAP_POWER * max(loudness))
