@@ -114,7 +114,7 @@ def circle(modules):
 
 def private_names(module, text):
     def is_public(package, name=None, member=None, *_):
-        if package != "tempokit" or name in (None, "__version__"):
+        if package != "tempokit" or name in (None, "__file__", "__version__"):
             return True
         if name not in tempokit.__all__:
             return False
@@ -175,9 +175,9 @@ def test_a_circle_is_caught():
     "text",
     [
         "from tempokit.errors import reason",
-        "from tempokit import limits",
+        "from tempokit import arrays",
         "import tempokit.audio.files",
-        "import tempokit as kit\nkit.limits",
+        "import tempokit as kit\nkit.arrays",
         "from tempokit import metrics\nmetrics.FACTORS",
     ],
 )
