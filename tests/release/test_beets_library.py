@@ -63,3 +63,11 @@ def test_a_new_step_goes_on_top_of_the_old_history(library):
     assert library.tags()["layered.opus"] == 165
     library.beet("tempo", "--undo", "title:layered")
     assert state(library) == FIRST
+
+
+@pytest.mark.parametrize("command", ["update", "import"])
+def test_tempos_that_it_left_unwritten_survive_a_reread(library, command):
+    library.configure({"copy": False, "write": False}, auto=False)
+    music = library.folder / "music"
+    library.beet(*(["update", "-M"] if command == "update" else ["import", "-A", music]))
+    assert state(library) == FIRST
