@@ -65,7 +65,7 @@ def learn(tagger: Tagger, items: Iterable[Item]) -> None:
         candidate.unlink(missing_ok=True)
 
 
-def _teachers(items: Iterable[Item]) -> list[tempokit.Label]:
+def _teachers(items: Iterable[Item]) -> "list[tempokit.Label]":
     """The user's own tempos first, and then others' at random."""
     lots = random.Random(0)
     ranked = (

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator
 
 from beets.dbcore import InvalidQueryError
 from beets.dbcore.query import AndQuery, InQuery, InvalidQueryArgumentValueError, NumericQuery
-from beets.dbcore.sort import NullSort
+from beets.dbcore.sort import FixedFieldSort, NullSort
 from beets.library import Item, Library, parse_query_parts
 
 AT_A_TIME = 100
+BY_ID = FixedFieldSort("id")
 
 
 class Tracks:
@@ -23,7 +24,7 @@ class Tracks:
         """As the library has them now. One that was removed meanwhile is left out."""
         for start in range(0, len(self.ids), AT_A_TIME):
             ids = list(self.ids[start : start + AT_A_TIME])
-            found = {item.id: item for item in self.lib.items(InQuery("id", ids))}
+            found = {item.id: item for item in self.lib.items(InQuery("id", ids), BY_ID)}
             yield from (found[number] for number in ids if number in found)
 
 
@@ -40,9 +41,8 @@ def matching(lib: Library, words: list[str]) -> Iterator[Item]:
     in_sql = query.clause()[0] is not None
     for first, last in _id_ranges(lib):
         page = NumericQuery("items.id", f"{first}..{last}")
-        items = lib.items(AndQuery([page, query]) if in_sql else page)
-        in_order = sorted(items, key=lambda item: item.id or 0)
-        yield from (item for item in in_order if in_sql or query.match(item))
+        items = lib.items(AndQuery([page, query]) if in_sql else page, BY_ID)
+        yield from (item for item in items if in_sql or query.match(item))
 
 
 def _id_ranges(lib: Library) -> Iterator[tuple[int, int]]:

@@ -106,3 +106,8 @@ def test_loading_the_plugin_imports_neither_numpy_nor_pyav():
         print({"numpy", "av", "tempokit.analysis", "tempokit.audio"} & (set(sys.modules) - before))
     """
     assert run(sys.executable, "-c", script).stdout == "set()\n"
+
+
+def test_only_the_workers_load_pyav():
+    script = "import sys, beets_tempo.command, beets_tempo.importing; print('av' in sys.modules)"
+    assert run(sys.executable, "-c", script).stdout == "False\n"
