@@ -25,6 +25,8 @@ from tempokit.errors import AudioError
 
 # How much of the end is read, to see that a stated length is true.
 TAIL_SECONDS = 2.0
+# A damaged header can state a time that fits no timestamp.
+SEEK_ERRORS = (av.FFmpegError, OverflowError)
 
 
 @dataclass
@@ -77,7 +79,7 @@ class Track:
         """From a frame at or near ``time`` on the clock; nothing if it cannot seek there."""
         try:
             self._container.seek(round((self.clock.origin + time) * av.time_base))
-        except av.FFmpegError:
+        except SEEK_ERRORS:
             return
         # A seek may land inside a frame, so damage here says nothing of the file.
         yield from regrouped(careful_frames(self._stream, lambda: None))
@@ -133,7 +135,7 @@ class Track:
 
     def _seconds_to_last_packet(self, expected: float) -> float:
         first, tick, end = self.clock.first_timestamp, self._stream.time_base or 1, 0
-        with suppress(av.FFmpegError):
+        with suppress(*SEEK_ERRORS):
             tail = first + max(0, expected - TAIL_SECONDS)
             self._container.seek(round(tail / tick), stream=self._stream)
             for packet in packets_of(self._stream, lambda: None):
