@@ -14,7 +14,7 @@ CLASS_OCTAVES = ((50.0, 100.0), (70.0, 140.0), (90.0, 180.0))
 
 class Ioi(SpeedClassifier):
     name = "ioi"
-    needs = (ONSET_POWER, ONSET_DEGREE)
+    needs = (ONSET_POWER, ONSET_DEGREE)  # for the pulse, and for the class
     feature_version = 1
     class_names = speeds = ("slow", "medium", "fast")
     cuts = (80.0, 115.0)
