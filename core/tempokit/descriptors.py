@@ -73,11 +73,12 @@ class Reliability(NamedTuple):
 def beat_spectrum(
     source: Source, *, sample_rate: float | None = None, enhanced: bool = False
 ) -> Spectrum:
-    """The magnitude of the DFT of the onset signal (Schreiber & Müller 2017, section 2.1).
+    """The magnitude of the DFT of the onset signal (Schreiber & Müller 2014, 3.1; 2017, 2.1).
 
-    ``bpms`` and ``values`` are ``(4097,)``, from 0 to 646 BPM. With ``enhanced``, it is B_E of
-    equation 2. Its axis is then divided by four, as in equation 3, and so ends at 161.5 BPM: the
-    highest peak from 30 BPM on is the dominant pulse.
+    ``bpms`` and ``values`` are ``(4097,)``, from 0 to 646 BPM. With ``enhanced``, it is B_E
+    (equation 3 in 2014, and 2 in 2017): each tempo's magnitude plus those at twice and four times
+    that tempo. ``bpms`` then ends at 161.5, and the highest peak from 30 BPM on is the dominant
+    pulse T.
     """
     values = pulse.beat_spectrum(_read(source, sample_rate, ONSET_POWER))
     bpms = np.arange(len(values)) * pulse.BPM_PER_BIN
@@ -95,11 +96,14 @@ def spectral_novelty(
 ) -> Series:
     """The novelty score SN_L (Schreiber & Müller 2014, equation 1). Its mean is their SNM.
 
-    ``times`` and ``values`` are ``(frames,)``, 21.5 a second, wherever the whole kernel fits.
+    ``times`` and ``values`` are ``(frames,)``, 21.5 a second, wherever the whole kernel fits. So
+    they are empty for audio that is shorter than the kernel, by default 3.8 s.
 
     Args:
-        kernel_length: L, in frames of 46 ms, from 2 to 1024.
-        similarity: ``"exponential"``, for exp(cosine - 1), or ``"cosine"``.
+        kernel_length: L, in frames 46 ms apart, from 2 to 1024. The paper has 82 in Figure 1 and
+            equation 5, and 64 for the thresholds of Table 1.
+        similarity: ``"exponential"``, for exp(cosine - 1) as in the authors' library, or
+            ``"cosine"``, as the paper prints it.
     """
     if not isinstance(kernel_length, Integral) or not 2 <= kernel_length <= MAX_KERNEL_LENGTH:
         raise UsageError(

@@ -1,6 +1,8 @@
-"""The beat spectrum and the dominant pulse (Schreiber & Müller 2017, equations 2 and 3).
+"""The beat spectrum and the dominant pulse (Schreiber & Müller 2014, 3.1; 2017, 2.1).
 
-Equations 3 and 4 of their 2014 paper say the same with multiples of a bin in place of fractions.
+The 2014 paper sums ``|B|`` at k, 2k and 4k, and takes the best k. The code has the 2017 form: it
+sums at k/4, k/2 and k, and divides the best k by four. At every fourth bin the sums are the same,
+so this is the 2014 spectrum on a grid four times as fine.
 """
 
 import numpy as np
@@ -25,7 +27,10 @@ def magnitude_spectrum(onsets: Array) -> Array:
 
 
 def enhance(spectrum: Array) -> Array:
-    """B_E, equation 2: add to each bin those nearest to a half and a quarter of its frequency."""
+    """B_E: add to each bin those nearest to a half and a quarter of its frequency.
+
+    Equation 3 in 2014, and 2 in 2017. Bin k of the result belongs to the pulse at bin k/4.
+    """
     bins = np.arange(len(spectrum))
     return spectrum + spectrum[(bins + 1) // 2] + spectrum[(bins + 2) // 4]
 
@@ -37,8 +42,9 @@ def beat_spectrum(features: Features) -> Array:
 
 @derived
 def dominant_pulse(features: Features) -> tuple[float, float]:
-    """T in BPM (equation 3), and its clarity: how far, from 0 to 1, its peak tops the mean.
+    """T in BPM, and its clarity: how far, from 0 to 1, its peak tops the mean.
 
+    T is equation 4 in 2014, and 3 in 2017. The clarity is in neither paper.
     The fourth harmonic must lie below half the frame rate, so T never exceeds 161.5 BPM.
     """
     first = round(LOWEST_PULSE_BPM * HARMONIC / BPM_PER_BIN)

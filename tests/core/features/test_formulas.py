@@ -60,6 +60,12 @@ def test_enhanced_beat_spectrum():
     assert_allclose(beat_spectrum.enhance(spectrum), slow, rtol=1e-6)
 
 
+def test_every_fourth_enhanced_bin_is_the_sum_that_the_2014_paper_prints():
+    spectrum = random(200)
+    slow = [sum(spectrum[k * 2**i] for i in range(3)) for k in range(50)]
+    assert_allclose(beat_spectrum.enhance(spectrum)[::4], slow, rtol=1e-6)
+
+
 def test_only_wanted_features_are_kept_and_derived_ones_are_computed_once():
     calls = []
     count = derived(lambda features: calls.append(features))

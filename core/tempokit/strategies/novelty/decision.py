@@ -29,7 +29,7 @@ LOWEST_ROUGH_TEMPO = 60.0
 
 
 def rough_tempo(snm: float, line: Line = PUBLISHED_LINE) -> float:
-    """TO, equation 5."""
+    """TO, equation 5, kept within limits that the paper does not have."""
     return min(max(line.slope * snm + line.intercept, LOWEST_ROUGH_TEMPO), MAX_BPM)
 
 

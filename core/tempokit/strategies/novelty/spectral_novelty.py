@@ -10,8 +10,9 @@ from tempokit.features.store import Features, FrameFeature
 
 # The paper's L, in frames.
 KERNEL_LENGTH = 82
+# The paper gives no width for the Gaussian. This is that of jipes, the authors' library.
 KERNEL_TAPER = 4.0
-# The paper prints the cosine, but its thresholds and its line have the scale of exp(cosine - 1).
+# The paper prints the cosine, but jipes defaults to exp(cosine - 1), which fits Table 1 better.
 SIMILARITIES = ("exponential", "cosine")
 
 
@@ -22,7 +23,10 @@ def self_similarity(unit_spectra: Array, similarity: str) -> Array:
 
 
 def checkerboard_kernel(length: int) -> Array:
-    """The Gaussian checkerboard C_L, divided by the sum of its absolute values."""
+    """The Gaussian checkerboard C_L, divided by the sum of its absolute values.
+
+    That division is equation 1's. An odd length has zeros in its middle row and column.
+    """
     half_widths = (np.arange(length) - (length - 1) / 2) / (length / 2)
     side = np.sign(half_widths) * np.exp(-KERNEL_TAPER * half_widths**2)
     kernel = np.outer(side, side)
