@@ -2,7 +2,9 @@
 
 python examples/novelty_figure.py SLOW_SONG FAST_SONG figure.png
 
-The paper finds that the mean, drawn as a line, tends to be higher for the slow song.
+The paper finds that the mean, drawn as a line, tends to be higher for the slow song. The
+similarity is tempokit's default, exp(cosine - 1); pass similarity="cosine" below for the one that
+the paper prints. This needs the extra "plot".
 """
 
 import sys
@@ -10,7 +12,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from tempokit import descriptors
+from tempokit import TempoError, descriptors
 
 if len(sys.argv) != 4:
     sys.exit(__doc__)
@@ -19,7 +21,12 @@ if len(sys.argv) != 4:
 figure = Figure(figsize=(8, 5), layout="constrained")
 panels = figure.subplots(2, sharex=True, sharey=True)
 for panel, speed, song in zip(panels, ("Slow", "Fast"), songs, strict=True):
-    times, novelty = descriptors.spectral_novelty(song, kernel_length=82)
+    try:
+        times, novelty = descriptors.spectral_novelty(song, kernel_length=82)
+    except TempoError as error:
+        sys.exit(str(error))
+    if not len(novelty):
+        sys.exit(f"{song}: shorter than the kernel, which spans 3.8 s")
     panel.plot(times, novelty)
     panel.axhline(novelty.mean(), color="black", linestyle="--", label=f"mean {novelty.mean():.3f}")
     panel.set_title(f"{speed}: {Path(song).name}", parse_math=False)
@@ -28,4 +35,7 @@ for panel, speed, song in zip(panels, ("Slow", "Fast"), songs, strict=True):
     print(f"{song}: mean spectral novelty {novelty.mean():.3f}")
 panels[-1].set_xlabel("Time (s)")
 panels[-1].set_ylim(bottom=0)
-figure.savefig(picture)
+try:
+    figure.savefig(picture)
+except (OSError, ValueError) as error:
+    sys.exit(f"{picture}: cannot save the figure: {error}")

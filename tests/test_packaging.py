@@ -87,3 +87,22 @@ def test_the_example_that_redraws_a_figure(tmp_path, song):
     slow_mean, fast_mean = (float(line.split()[-1]) for line in lines.splitlines())
     assert slow_mean > 2 * fast_mean > 0
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("slow", "picture", "message"),
+    [
+        ("gone.wav", "a.png", "gone.wav: no such file"),
+        ("short.wav", "a.png", "short.wav: shorter than the kernel"),
+        ("long.wav", "gone/a.png", "a.png: cannot save"),
+        ("long.wav", "short.wav", "short.wav: cannot save"),
+    ],
+)
+def test_the_figure_example_names_bad_input_and_writes_nothing(tmp_path, slow, picture, message):
+    short = music.write(tmp_path / "short.wav", music.loop(120, 3))
+    long = music.write(tmp_path / "long.wav", music.loop(120, 5))
+    before = {path: path.read_bytes() for path in (short, long)}
+    example = ROOT / "examples/novelty_figure.py"
+    done = run(sys.executable, example, slow, long, picture, status=1, cwd=tmp_path)
+    assert message in done.stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
