@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 CSV_COLUMNS = ("path", "bpm", "confidence", "speed", "steady", "strategy", "error")
 FORMULA_MARKS = ("=", "+", "-", "@")
+# "32" alone would not say which meter it is.
+TYPICAL_TIME_SIGNATURES = {"22": "4/4", "23": "6/8", "32": "3/4"}
 
 
 def write_line(line: str, stream: TextIO) -> None:
@@ -65,6 +67,7 @@ def _record(outcome: "Outcome", strategy: str) -> dict[str, Any]:
         ],
         "speed": result.speed if result else None,
         "steady": result.steady if result else None,
+        "meter_template": result.meter_template if result else None,
         "strategy": strategy,
         "warnings": list(result.warnings) if result else [],
         "error": outcome.error.cause if outcome.error else None,
@@ -76,6 +79,8 @@ def _text_line(record: dict[str, Any]) -> str:
     if record["bpm"] is None:
         return f"{'no tempo':>10}{'':8}{path}"
     note = "  (varies)" if record["steady"] is False else ""
+    if meter := record["meter_template"]:
+        note += f"  (meter {meter}, as in {TYPICAL_TIME_SIGNATURES[meter]})"
     return f"{record['bpm']:6.2f} BPM  {record['confidence']:4.0%}  {path}{note}"
 
 

@@ -46,6 +46,7 @@ def test_bad_files_get_one_line_each_and_the_batch_goes_on(tmp_path, song):
         "fusion",
         None,
     )
+    assert good["meter_template"] is None
     assert good["candidates"][0] == {"bpm": good["bpm"], "probability": good["confidence"]}
     assert (silent["bpm"], silent["error"], silent["candidates"]) == (None, None, [])
 
@@ -76,6 +77,31 @@ def test_folders_and_options(song):
     )
     assert float(done.stdout.split()[0]) == approx(62, abs=0.05)
     assert cli("correct", song, "--bpm", 62).stdout.startswith("124.00 BPM")
+
+
+def test_the_meter_is_in_text_and_json_and_not_in_csv(tmp_path):
+    bars = {
+        "duple.wav": ({"kick": "x...", "snare": "..x.", "hat": "x"}, 2),
+        "compound.wav": ({"kick": "x.....", "snare": "...x..", "hat": "x"}, 3),
+        "triple.wav": ({"kick": "x.....", "snare": "..x.x.", "hat": "x"}, 2),
+    }
+    for name, bar in bars.items():
+        music.write(tmp_path / name, music.loop(126, 15, *bar))
+    music.write(tmp_path / "silence.wav", np.zeros(90000))
+
+    def output(form):
+        call = ["estimate", *bars, "silence.wav", "gone.wav", "--strategy", "meter", "--jobs", 1]
+        return cli(*call, "--format", form, cwd=tmp_path, status=1)
+
+    meters = [record["meter_template"] for record in records(output("json"))]
+    assert meters == ["22", "23", "32", None, None]
+    assert [line[18:] for line in output("text").stdout.splitlines()] == [
+        "duple.wav  (meter 22, as in 4/4)",
+        "compound.wav  (meter 23, as in 6/8)",
+        "triple.wav  (meter 32, as in 3/4)",
+        "silence.wav",
+    ]
+    assert output("csv").stdout.startswith("path,bpm,confidence,speed,steady,strategy,error\n")
 
 
 @pytest.mark.parametrize(
