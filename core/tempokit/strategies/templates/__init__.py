@@ -14,7 +14,8 @@ Section 2.2    a track's mean, Y_o(l, b)      .spectral_templates.mean_template
                supervised learning            .fitting.genre_memberships
 Section 2.3    the tempos b_i of the states   .path_decoder.TEMPOS
                prior probability              .path_decoder.log_prior
-               transitions, and Viterbi       .path_decoder.decode
+               transition probability         .path_decoder.log_transition
+               Viterbi decoding               .path_decoder.decode
                from the path to one tempo     .path_decoder.PathDecoder.decide
 Section 2.3.1  the ratios beta                .meter.METER_RATIOS
                weights alpha of the MBSTs     .meter.METER_WEIGHTS
@@ -23,6 +24,7 @@ Section 2.3.2  "close" tempos, 0.3785         .decision.is_close
                emission score of a template   .decision.Templates.scores
 Section 3.3    Accuracy 1 and 2               metrics.accuracy1, metrics.accuracy2
 
-``meter`` is the paper's MBST, and ``templates`` its ST-Supervised or ST-Unsupervised. It leaves
-several constants to an earlier paper; docs/strategies.md lists those that we chose.
+``meter`` is the paper's MBST, and ``templates`` its ST-Supervised or ST-Unsupervised. The
+section "templates and meter" of docs/strategies.md lists where we depart from the paper, and the
+constants that we chose where it gives none.
 """

@@ -17,6 +17,7 @@ from tempokit.strategies.templates.spectral_templates import mean_template
 OPTIONS = {
     "learning": ("unsupervised", "supervised"),
     "prior": PRIORS,
+    # The paper's J. Supervised learning has one template for each genre instead.
     "clusters": ("8", "2", "4", "16", "32"),
 }
 # With the usual 2, all centres in 49 dimensions drift to the overall mean.

@@ -28,6 +28,7 @@ PRIOR_MEAN, PRIOR_SPREAD = 120.0, 80.0
 TEMPO_CHANGE_SPREAD = 5
 # Three spreads either way: a larger change within half a second takes several steps.
 MAX_TEMPO_CHANGE = 15
+TEMPO_CHANGES = np.arange(-MAX_TEMPO_CHANGE, MAX_TEMPO_CHANGE + 1)
 KEEP_TEMPLATE = 0.83
 # Stands for a score of zero, so that a path always exists.
 LEAST_SCORE = 1e-3
@@ -46,17 +47,20 @@ def log_prior(prior: str) -> Array:
     return -0.5 * ((TEMPOS - PRIOR_MEAN) / PRIOR_SPREAD) ** 2
 
 
+def log_transition(templates: int) -> tuple[Array, float, float]:
+    """Its terms, but for a constant: each of ``TEMPO_CHANGES``, a kept template, and another."""
+    change = -0.5 * (TEMPO_CHANGES / TEMPO_CHANGE_SPREAD) ** 2
+    return change, np.log(KEEP_TEMPLATE), np.log((1 - KEEP_TEMPLATE) / max(templates - 1, 1))
+
+
 def decode(log_scores: Iterable[Array]) -> tuple[Array, Array]:
     """The best template and tempo indices through successive ``(templates, tempos)`` scores."""
-    changes = np.arange(-MAX_TEMPO_CHANGE, MAX_TEMPO_CHANGE + 1)
-    change_cost = -0.5 * (changes / TEMPO_CHANGE_SPREAD) ** 2
     frames = iter(log_scores)
     total = next(frames)
     count, tempos = total.shape
-    keep = np.log(KEEP_TEMPLATE)
-    switch = np.log((1 - KEEP_TEMPLATE) / max(count - 1, 1))
+    change_cost, keep, switch = log_transition(count)
     padded = np.full((count, tempos + 2 * MAX_TEMPO_CHANGE), -np.inf)
-    reachable = sliding_window_view(padded, len(changes), axis=1)
+    reachable = sliding_window_view(padded, len(TEMPO_CHANGES), axis=1)
     steps: list[tuple[Array, Array]] = []
     for scores in frames:
         # The transition is a product, so template and tempo can be maximised one after the other.
@@ -72,7 +76,7 @@ def decode(log_scores: Iterable[Array]) -> tuple[Array, Array]:
     path = [divmod(int(total.argmax()), tempos)]
     for source, change in reversed(steps):
         template, tempo = path[-1]
-        tempo += int(changes[change[template, tempo]])
+        tempo += int(TEMPO_CHANGES[change[template, tempo]])
         path.append((int(source[template, tempo]), tempo))
     templates, tempo_indices = np.array(path[::-1]).T
     return templates, tempo_indices
@@ -95,7 +99,7 @@ class PathDecoder(Strategy):
         self, features: Features, given: float | None, bpm_range: BpmRange | None
     ) -> Decision | None:
         """The median of the path, over the windows that stay near it; their share is its score."""
-        # In every window: in the first alone, it could not have the effect that the paper reports.
+        # The paper applies the prior at t_0 alone, where it could not have the reported effect.
         prior = np.where(_allowed(given), self._log_prior, -np.inf)
         templates, indices = decode(
             frame

@@ -10,8 +10,9 @@ from tempokit.features.spectra import Framing
 from tempokit.features.store import Features, FrameFeature
 
 FRAMING = Framing(512, 128, "hann")
-WINDOW = round(8 * FRAMING.frame_rate)
-HOP = round(0.5 * FRAMING.frame_rate)
+WINDOW_SECONDS, HOP_SECONDS = 8, 0.5
+WINDOW = round(WINDOW_SECONDS * FRAMING.frame_rate)
+HOP = round(HOP_SECONDS * FRAMING.frame_rate)
 DFT_LENGTH = 4096
 WINDOWS_AT_ONCE = 64
 # Every multiple of 1/4 and of 1/3 up to 8.
@@ -55,7 +56,10 @@ def onset_spectra(features: Features) -> Iterator[Array]:
 
 
 def sample_at(spectra: Array, bpms: Array, ratios: Array) -> Array:
-    """``(windows, tempos, ratios)``: the amplitude at each multiple of each tempo."""
+    """``(windows, tempos, ratios)``: the amplitude at each multiple of each tempo.
+
+    It is that of the nearest bin, so all multiples above half the frame rate get the last one.
+    """
     bins = np.rint(np.outer(bpms / 60, ratios) * DFT_LENGTH / FRAMING.frame_rate).astype(int)
     return spectra[:, np.minimum(bins, DFT_LENGTH // 2)]
 
