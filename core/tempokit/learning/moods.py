@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from tempokit.arrays import Array
-from tempokit.errors import LabelError, reason
+from tempokit.errors import LabelError, reason, shortened
 from tempokit.learning.examples import read_examples
 from tempokit.learning.labels import LabelSet
 from tempokit.learning.paths import audio_path
-from tempokit.learning.spreadsheet import read_table
+from tempokit.learning.spreadsheet import Row, read_table
 from tempokit.strategies.base import is_audible
 from tempokit.strategies.examples import Label
 from tempokit.strategies.model_file import Model
@@ -23,7 +23,11 @@ def mood_classifier(path: str, form: str) -> Model:
         modified = Path(path).stat().st_mtime_ns
     except OSError as error:
         raise LabelError(reason(error), path) from None
-    return fit_classifier(*read_moods(path, modified), form)
+    vectors, words = read_moods(path, modified)
+    try:
+        return fit_classifier(vectors, words, form)
+    except LabelError as error:  # without a path, it would be blamed on the label file
+        raise LabelError(error.cause, path) from None
 
 
 @lru_cache(maxsize=1)
@@ -34,18 +38,31 @@ def read_moods(path: str, modified: int) -> tuple[Array, list[list[str]]]:
     """
     headings, rows = read_table(path, "path")
     if "moods" not in headings:
-        raise LabelError(f"no column 'moods'; it has {', '.join(headings)}", path)
+        raise LabelError(f"no column 'moods'; it has {shortened(', '.join(headings))}", path)
+    for row in rows:
+        _check_row(row, path)
     labels = [Label(audio_path(row.cells["path"], Path(path).parent)) for row in rows]
-    files = LabelSet(path, labels, [f"{path}, line {row.line}" for row in rows])
+    files = LabelSet(path, labels, [f"line {row.line}" for row in rows])
     heard = [
         audio_features(features) if is_audible(features) else None
         for _, features in read_examples(files, MOOD_NEEDS)
     ]
     if files.problems:
-        raise LabelError("; ".join(files.problems[:5]))
+        raise LabelError("; ".join(files.problems[:5]), path)
     words = [
         [word.strip().casefold() for word in row.cells["moods"].split(";") if word.strip()]
         for row, vector in zip(rows, heard, strict=True)
         if vector is not None
     ]
     return np.array([vector for vector in heard if vector is not None]), words
+
+
+def _check_row(row: Row, path: str) -> None:
+    if row.surplus:
+        raise LabelError(
+            f"line {row.line}: more cells than columns; put the words in one cell, "
+            'as in "calm;warm"',
+            path,
+        )
+    if not row.cells["path"]:
+        raise LabelError(f"line {row.line}: the path is empty", path)

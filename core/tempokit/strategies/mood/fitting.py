@@ -20,6 +20,8 @@ from tempokit.strategies.mood.mixtures_fitting import fit_mixtures
 from tempokit.strategies.speed_classes.fitting import classed, fit_svm, weighted_svm
 
 OPTIONS = {"form": ("rhythm", "paper"), "moods": None}
+# The paper gives no kernel and no values. The penalty is LIBSVM's C, and its gamma is
+# 1 / width**2, with the width in the units of ``discriminants``. These two are the rhythm form's.
 PENALTY = 1.0
 KERNEL_WIDTH = 3.0
 # What the paper's form tries, the smoothest first, so that it wins a tie.
@@ -27,7 +29,8 @@ PENALTIES = (0.1, 1.0, 10.0, 100.0)
 KERNEL_WIDTHS = (12.0, 6.0, 3.0, 1.5, 0.75)
 SEARCH_FOLDS = 10
 FEWEST_TO_SEARCH = 3
-# A hundred scores that move together need it, above all with few examples.
+# Of the LDA's covariances. A hundred scores that move together need it, above all with few
+# examples.
 SHRINKAGE = 0.3
 # The mood classifier that the paper's form starts from. It has no SVM, so it is no whole model.
 TIMBRE_CLASSIFIER = Path(__file__).with_name("timbre-classifier.npz")
@@ -67,7 +70,10 @@ def search_parameters(scores: Array, classes: Array) -> tuple[float, float]:
     guesses = {pair: np.empty_like(classes) for pair in product(PENALTIES, KERNEL_WIDTHS)}
     folds = StratifiedKFold(min(SEARCH_FOLDS, counts.min()), shuffle=True, random_state=0)
     for rest, held_out in folds.split(scores, classes):
-        points = scores @ discriminants(scores[rest], classes[rest])
+        try:
+            points = scores @ discriminants(scores[rest], classes[rest])
+        except LabelError as error:
+            raise LabelError(f"in a fold of the parameter search, {error.cause}") from None
         for (penalty, width), guessed in guesses.items():
             machine = weighted_svm(penalty).fit(points[rest] / width, classes[rest])
             guessed[held_out] = machine.predict(points[held_out] / width)

@@ -84,6 +84,26 @@ def test_mood_learns_new_words(half_time, tmp_path, song):
     assert scores["house"] > scores["loud"] > scores["rock"]
 
 
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        (["path,moods"], "too few examples: 0 with mood words"),
+        (["path,moods", "a.wav,calm,warm"], "line 2: more cells than columns"),
+        (["path;moods", "a.wav;calm;warm"], "line 2: more cells than columns"),
+        (["path,moods", ",calm"], "line 2: the path is empty"),
+        (["path,moods", "a.wav,calm"], "line 2: .*a.wav: no such file"),
+        (["path,words", "a.wav,calm"], "no column 'moods'"),
+    ],
+)
+def test_a_bad_file_of_mood_words_is_named(tmp_path, lines, cause):
+    labels, moods = tmp_path / "labels.csv", tmp_path / "moods.csv"
+    labels.write_text("path,speed")
+    moods.write_text("\n".join(lines))
+    with pytest.raises(tempokit.LabelError, match=cause) as caught:
+        tempokit.train(labels, tmp_path / "a.npz", strategy="mood", options={"moods": str(moods)})
+    assert caught.value.path == str(moods)
+
+
 def test_the_repetition_rates_are_the_modulation_and_the_beat_spectrum():
     features = features_of(music.loop(120), *MOOD_NEEDS)
     modulation, beats = np.split(audio_features(features)[REPETITION_RATES], 2)
@@ -140,6 +160,14 @@ def test_the_search_fits_classes_that_the_fixed_kernel_is_too_wide_for(song, for
     strategy = MoodCorrector(Model("mood", 1, "", arrays, header))
     found = [strategy.classify(example.features) for example in stripes(8)]
     assert (found == [0, 3] * 4) == right
+
+
+def test_the_search_says_when_only_a_fold_has_scores_that_do_not_vary():
+    classes = np.repeat([0, 3], 4)
+    scores = np.array([[1.0], [1], [1], [0], [0], [0], [0], [0]])
+    assert fitting.discriminants(scores, classes).shape == (1, 1)
+    with pytest.raises(tempokit.LabelError, match="in a fold of the parameter search"):
+        fitting.search_parameters(scores, classes)
 
 
 def test_the_search_names_a_class_that_is_too_small():
