@@ -1,6 +1,15 @@
 """The 90 low- and mid-level audio features that the mood classifier reads (section 3.1).
 
-The paper does not list its own, so these are ours.
+The paper does not list its own, so these are ours. By position:
+
+0-38   13 cepstra: their mean, their spread and the spread of their change
+39-46  onset strength in four registers: mean and spread
+47-56  modulation spectrum
+57-62  dynamics and brightness
+63-74  harmony
+75-84  log beat spectrum
+85-88  spectral and temporal flatness
+89     mean spectral novelty
 """
 
 import numpy as np
@@ -20,8 +29,9 @@ from tempokit.strategies.forest.log_beat_spectrum import log_beat_spectrum
 from tempokit.strategies.novelty.spectral_novelty import NOVELTY, mean_novelty
 
 FEATURE_COUNT = 90
-# Where the modulation spectrum and the log beat spectrum stand among them. The paper's system
-# works "without any low-level analysis of temporal events and repetition rates".
+# The modulation spectrum and the log beat spectrum. The paper's classifier works "without any
+# low-level analysis of temporal events and repetition rates" (section 5). The onset strengths
+# stay in its form: they tell how percussive the sound is (section 2.3), not when the events come.
 REPETITION_RATES = np.r_[47:57, 75:85]
 CEPSTRA = 13
 # As long as the clips that the classifier learned from.

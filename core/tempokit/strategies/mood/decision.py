@@ -49,6 +49,7 @@ class MoodCorrector(SpeedClassifier):
     needs = MOOD_NEEDS
     feature_version = 1
     class_names = ("very slow", "somewhat slow", "somewhat fast", "very fast")
+    # Neither is in the paper: a result's word for each class, and the tempos between the classes.
     speeds = ("slow", "slow", "medium", "fast")
     cuts = (70.0, 95.0, 120.0)
 

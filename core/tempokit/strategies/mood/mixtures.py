@@ -24,6 +24,9 @@ class Mixtures:
         return np.logaddexp.reduce(self._log_weights - spread.sum(axis=2) / 2, axis=1)
 
     def scores(self, vector: Array) -> Array:
-        """From 0 to 1 for each word; 0.5 where the word fits no better than music at large."""
+        """For each word, the logistic function of its log-likelihood ratio to the background.
+
+        That is 0.5 where the word fits no better than music at large. As a tanh it cannot overflow.
+        """
         likelihoods = self.log_likelihoods(vector)
         return 0.5 + 0.5 * np.tanh(0.5 * (likelihoods[1:] - likelihoods[0]))

@@ -42,6 +42,8 @@ def fit_svm(
     """The arrays of a ``weighted_svm`` on ``(vectors - mean) @ linear_map``."""
     machine = weighted_svm(penalty)
     machine.fit((vectors - mean) @ linear_map, classes)
+    # A row of weights for each pair of classes. LIBSVM packs them: a support vector has one
+    # coefficient against each class but its own, so the later classes move up by one.
     owner = np.repeat(np.arange(len(machine.classes_)), machine.n_support_)
     weights = np.array(
         [

@@ -26,5 +26,6 @@ class Svm:
     def classify(self, vector: Array) -> int:
         point = (vector - self._mean) @ self._map
         kernel = np.exp(-((self._support - point) ** 2).sum(axis=1))
+        # Each pair votes, for its first class if positive. A tie goes to the slowest class.
         winners = np.where(self._weights @ kernel + self._bias > 0, *self._pairs.T)
         return int(self._classes[np.bincount(winners).argmax()])
