@@ -1,12 +1,13 @@
 """The usual measures of tempo estimates (Schreiber & Müller 2017, sections 2.5 and 4.1).
 
 Tempos are in BPM, and shares run from 0 to 1. An estimate of None, NaN or 0 means that no tempo
-was found, and counts as wrong. ``evaluate`` uses these functions.
+was found, and counts as wrong. Every truth must be a tempo. Two sequences, such as lists or
+one-dimensional arrays, are paired by position. ``evaluate`` uses these functions.
 """
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping, Set
 from fractions import Fraction
 from typing import Any, TypedDict
 
@@ -44,13 +45,13 @@ class McNemar(TypedDict):
 
 def accuracy1(estimates: Iterable[float | None], truths: Iterable[float]) -> float:
     """The share of estimates within 4% of their truth."""
-    classes = [error_class(*pair) for pair in _pairs(estimates, truths)]
+    classes = _error_classes(estimates, truths)
     return classes.count("1") / len(classes)
 
 
 def accuracy2(estimates: Iterable[float | None], truths: Iterable[float]) -> float:
     """The share of estimates within 4% of 1, 2, 3, 1/2 or 1/3 times their truth."""
-    classes = [error_class(*pair) for pair in _pairs(estimates, truths)]
+    classes = _error_classes(estimates, truths)
     return sum(name in ACCURACY2_CLASSES for name in classes) / len(classes)
 
 
@@ -76,16 +77,48 @@ def mcnemar(first: Iterable[bool], second: Iterable[bool]) -> McNemar:
     counts those that ``only_first`` and ``only_second`` got right, and has the p-value ``p``.
     """
     pairs = _pairs(first, second)
-    if odd := [value for pair in pairs for value in pair if value not in (True, False)]:
-        raise UsageError(f"mcnemar takes True or False for each recording, not {odd[0]!r}")
+    for index, pair in enumerate(pairs):
+        for value in pair:
+            if not isinstance(value, Hashable) or value not in {True, False}:
+                raise UsageError(
+                    f"at index {index}: mcnemar takes True or False for each recording, "
+                    f"not {value!r}"
+                )
     counts = Counter(pairs)
     only_first, only_second = counts[True, False], counts[False, True]
-    trials = only_first + only_second
-    tail = sum(math.comb(trials, wins) for wins in range(min(only_first, only_second) + 1))
-    return McNemar(only_first=only_first, only_second=only_second, p=min(1.0, 2 * tail / 2**trials))
+    p = _sign_test(only_first, only_second)
+    return McNemar(only_first=only_first, only_second=only_second, p=p)
+
+
+def _sign_test(wins: int, losses: int) -> float:
+    """The chance that a fair coin splits at least this unevenly, either way."""
+    # Imported here, because every estimate loads this module and scipy is slow to load.
+    from scipy.special import betainc
+
+    fewer, more = sorted((wins, losses))
+    if more - fewer <= 1:
+        return 1.0
+    # The binomial distribution's tail up to ``fewer``, as an incomplete beta function.
+    return 2 * float(betainc(more, fewer + 1, 0.5))
+
+
+def _error_classes(estimates: Iterable[float | None], truths: Iterable[float]) -> list[str]:
+    classes = []
+    for index, pair in enumerate(_pairs(estimates, truths)):
+        try:
+            classes.append(error_class(*pair))
+        except UsageError as error:
+            raise UsageError(f"at index {index}: {error}") from None
+    return classes
 
 
 def _pairs(first: Iterable[Any], second: Iterable[Any]) -> list[tuple[Any, Any]]:
+    for values in (first, second):
+        # These iterate, but over letters, keys or column names, or in no order.
+        if isinstance(values, str | bytes | Mapping | Set):
+            raise UsageError(f"give two sequences in one order, not a {type(values).__name__}")
+        if (dimensions := getattr(values, "ndim", 1)) > 1:
+            raise UsageError(f"give arrays of one dimension, not of {dimensions}")
     try:
         ones, others = list(first), list(second)
     except TypeError:
@@ -100,5 +133,7 @@ def _pairs(first: Iterable[Any], second: Iterable[Any]) -> list[tuple[Any, Any]]
 def _number(value: Any, name: str) -> float:
     try:
         return float(value)
+    except OverflowError:
+        raise UsageError(f"{name} is too large to be a tempo") from None
     except (TypeError, ValueError):
         raise UsageError(f"{name} must be a number, not {value!r}") from None

@@ -28,6 +28,22 @@ def test_mcnemar(first, second, both):
     assert found["p"] == approx(binomtest(first, first + second).pvalue)
 
 
+@pytest.mark.parametrize(("first", "second"), [(0, 0), (0, 1), (3, 1), (0, 900), (2100, 2000)])
+def test_mcnemar_is_the_binomial_sum(first, second):
+    trials = first + second
+    tail = sum(math.comb(trials, wins) for wins in range(min(first, second) + 1))
+    right = np.arange(trials) < first
+    found = metrics.mcnemar([*right, True], [*~right, True])
+    assert found["p"] == approx(min(1, 2 * tail / 2**trials), rel=1e-9, abs=0)
+
+
+def test_mcnemar_on_a_large_library():
+    right = np.arange(100_000) < 50_300
+    corrected_z = (50_300 - 49_700 - 1) / math.sqrt(100_000)
+    p = approx(math.erfc(corrected_z / math.sqrt(2)), rel=1e-4)
+    assert metrics.mcnemar(right, ~right) == {"only_first": 50_300, "only_second": 49_700, "p": p}
+
+
 @pytest.mark.parametrize("kind", [list, iter, np.array])
 def test_accuracies(kind):
     estimates = [96, 104, 200, 50, 300, 33, 400, 150, math.nan, 0]
@@ -50,6 +66,14 @@ def test_mcnemar_takes_arrays_and_estimators_that_never_differ():
         (metrics.accuracy2, [100], [math.nan], "not nan"),
         (metrics.error_class, "fast", 100, "not 'fast'"),
         (metrics.mcnemar, [120.0], [60.0], "True or False"),
+        (metrics.accuracy1, [100, 100], [100, None], "at index 1: a true tempo .* not None"),
+        (metrics.accuracy1, {1: 60}, {1: 120}, "not a dict"),
+        (metrics.accuracy1, [60, 120], {60, 120}, "not a set"),
+        (metrics.accuracy2, "123", "123", "not a str"),
+        (metrics.accuracy1, [10**400], [100], "too large"),
+        (metrics.mcnemar, np.ones((2, 1), bool), [True, True], "one dimension, not of 2"),
+        (metrics.mcnemar, [np.ones(2, bool)], [True], "True or False"),
+        (metrics.mcnemar, [True, True], [True, math.nan], "at index 1: .* not nan"),
     ],
 )
 def test_wrong_calls(measure, first, second, cause):

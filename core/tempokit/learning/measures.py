@@ -37,7 +37,7 @@ def class_counts(classes: Sequence[str]) -> dict[str, int]:
 def sweet_octave(tempos: Sequence[float]) -> dict[str, Any]:
     """The interval ``[j, 2j)``, for a whole ``j``, that holds the most tempos.
 
-    Schreiber & Müller 2017, section 2.3.
+    Schreiber & Müller 2017, section 2.3. Of several that hold as many, it is the lowest.
     """
     ranked = sorted(tempos)
 

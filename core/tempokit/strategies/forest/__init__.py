@@ -4,7 +4,8 @@ Hendrik Schreiber and Meinard Müller, "A Post-Processing Procedure for Improvin
 Estimates Using Supervised Learning", ISMIR 2017. Names that start with a dot are in this folder;
 the others are under ``tempokit``.
 
-Section 2.1    power spectrum Y           features.spectra.SCHREIBER_FRAMING
+Section 2.1    mono at 11025 Hz           audio.mono.SAMPLE_RATE
+               power spectrum Y           features.spectra.SCHREIBER_FRAMING
 Equation 1     onset signal strength OSS  features.onsets.onset_strength
                beat spectrum B            features.beat_spectrum.magnitude_spectrum
 Equation 2     enhanced spectrum B_E      features.beat_spectrum.enhance
@@ -22,11 +23,12 @@ Equation 4     spectral flatness SF       .flatness.flatness_of_frames
 Equation 5     temporal flatness TF_W     .flatness.flatness_of_windows
                its mean and variance      .flatness.temporal_flatness
 Section 3.3    training the classifier    .fitting.fit
+               300 trees of depth 25      .fitting.TREES, .fitting.DEPTH
                predicting the class       .trees.RandomForest
 Equation 6     J, and T_corrected         .decision.corrected_tempo
 Table 3        feature combinations       .decision.FEATURE_SETS
 Section 4.1    base+new                   .decision.Forest
                McNemar's test             metrics.mcnemar
 
-Table 2's intervals of 90% and 95% coverage are not computed. docs/strategies.md has our readings.
+docs/strategies.md has our readings, and what is left out.
 """

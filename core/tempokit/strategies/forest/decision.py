@@ -46,7 +46,10 @@ def feature_vector(features: Features, bpm: float, parts: list[Part]) -> Array:
 
 
 def corrected_tempo(bpm: float, error_class: str) -> float:
-    """Equation 6. A class is estimate over truth, as in Table 1, so J is its reciprocal."""
+    """Equation 6. A class is estimate over truth, as in Table 1, so J is its reciprocal.
+
+    The paper prints J = i for the class E_i, which would double an estimate that is twice too fast.
+    """
     return bpm if error_class == "0" else bpm / FACTORS[error_class]
 
 

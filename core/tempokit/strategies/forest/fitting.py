@@ -21,6 +21,7 @@ from tempokit.strategies.octaves import fold
 OPTIONS = {"features": FEATURE_SETS}
 TREES = 300
 DEPTH = 25
+# Labelled recordings; this limit is ours, not the paper's.
 FEWEST = 10
 
 

@@ -9,6 +9,7 @@ from tempokit.features.store import Features, FrameFeature, Stateless, derived
 FLATNESS_BINS = SCHREIBER_FRAMING.bins(30, 3000)
 # The paper's l, in frames.
 TEMPORAL_WINDOW = 100
+# Keeps the logarithm finite where the power is 0.
 TINY = 1e-30
 
 
@@ -50,15 +51,18 @@ TEMPORAL_FLATNESS = FrameFeature("temporal flatness", SCHREIBER_FRAMING, _Tempor
 
 
 def _mean_and_variance(values: Array) -> Array:
+    """Of the values that are not silent; both are 0 if there are none."""
     values = values[~np.isnan(values)]
     return np.array([values.mean(), values.var()]) if len(values) else np.zeros(2)
 
 
 @derived
 def spectral_flatness(features: Features) -> Array:
+    """The forest's two SF features: the mean and the variance over all frames."""
     return _mean_and_variance(features[SPECTRAL_FLATNESS])
 
 
 @derived
 def temporal_flatness(features: Features) -> Array:
+    """The forest's two TF features: the mean and the variance over all windows."""
     return _mean_and_variance(features[TEMPORAL_FLATNESS])
