@@ -10,6 +10,8 @@ AUDIO_NAME = re.compile(
     r"|tak|tta|w64|wav|webm|wma|wv)$",
     re.IGNORECASE,
 )
+# How the tag writer's working copies are named.
+COPY_PREFIX = ".tempo-"
 
 
 def audio_paths(paths: Iterable[str]) -> Iterator[str]:
@@ -53,4 +55,4 @@ def _walk(folder: str, root: Path, linked: set[Path]) -> Iterator[str]:
 
 def _is_audio(name: str) -> bool:
     # macOS keeps each file's metadata beside it, under the same name after "._".
-    return bool(AUDIO_NAME.search(name)) and not name.startswith("._")
+    return bool(AUDIO_NAME.search(name)) and not name.startswith(("._", COPY_PREFIX))

@@ -3,6 +3,7 @@
 import struct
 from typing import BinaryIO
 
+from tempokit.audio.tags.id3v1 import ID3V1_BYTES
 from tempokit.audio.tags.splices import (
     Splice,
     holds,
@@ -18,7 +19,6 @@ MAGIC, KEY = b"APETAGEX", b"BPM"
 FOOTER = struct.Struct("<8sIIII8s")
 HAS_HEADER, IS_HEADER = 1 << 31, 1 << 29
 ITEM_KIND = 0b110
-ID3V1_BYTES = 128
 
 
 class ApeField:

@@ -11,6 +11,7 @@ from mutagen.oggopus import OggOpus
 from mutagen.oggspeex import OggSpeex
 from mutagen.oggvorbis import OggVorbis
 
+from tempokit.audio.tags import id3v1
 from tempokit.audio.tags.ape import ApeField
 from tempokit.audio.tags.asf import AsfField
 from tempokit.audio.tags.chunks import DsfField, IffField
@@ -40,6 +41,8 @@ FORMATS = {
 }
 OGG_CODECS = {VORBIS: OggVorbis, OPUS: OggOpus, FLAC: OggFLAC, SPEEX: OggSpeex}
 FIRST_OGG_PACKET = 28
+# mutagen mixes an ID3v1 tag in with ID3v2, so beside one these keys say nothing of what was kept.
+ID3V1_KEYS = {"tit", "tpe", "talb", "tdrc", "trck", "tcon", "comm::xxx"}
 
 
 class Reading(NamedTuple):
@@ -63,6 +66,8 @@ def read_with_mutagen(path: Path) -> Reading:
     # A Vorbis comment without a name is called "unknown", with its position.
     keys = {key.lower().rstrip(digits) for key in file.keys()}  # noqa: SIM118
     keys.discard(kind.mutagen_key.lower())
+    with path.open("rb") as opened:
+        keys -= ID3V1_KEYS if kind.field is LeadingField and id3v1.tag_of(opened) else set()
     values = file.get(kind.mutagen_key) or [None]
     return Reading(kind, None if values[0] is None else str(values[0]), frozenset(keys))
 

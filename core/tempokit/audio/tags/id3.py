@@ -2,9 +2,10 @@
 
 import re
 import zlib
+from collections.abc import Sequence
 from typing import BinaryIO, NamedTuple
 
-from tempokit.audio.tags import id3_frame
+from tempokit.audio.tags import id3_frame, id3v1
 from tempokit.audio.tags.id3_frame import from_synchsafe, to_synchsafe
 from tempokit.audio.tags.splices import Splice, holds, read_at, replace_entries, spliced
 from tempokit.errors import TagError
@@ -16,6 +17,8 @@ EMPTY_TAG = b"ID3\x03\x00\x00\x00\x00\x00\x00"
 # Less padding than this is left as it is, so that the tag can shrink back to its very bytes.
 LEAST_PADDING = 64
 TEMPO_NAMES = (b"TBPM", b"TBP", b"TBP\0")
+# With any of these, FFmpeg and the players built on it no longer read the ID3v1 tag.
+HIDING_ID3V1 = (b"T", b"COM", b"USLT", b"ULT", b"PRIV")
 FRAME_NAME = re.compile(rb"[A-Z0-9]{3}[A-Z0-9 \0]?")
 
 
@@ -61,17 +64,24 @@ class Tag:
         self.values = [value for values, _ in texts for value in values]
         self.style = texts[0][1] if texts else id3_frame.Style()
 
-    def with_tempo(self, values: list[str]) -> bytes:
-        """The whole tag anew, or nothing if the tempo was all that it held."""
+    def with_tempo(self, values: list[str], copies: Sequence[tuple[bytes, bytes]] = ()) -> bytes:
+        """The whole tag anew, or nothing if the tempo was all that it held.
+
+        ``copies`` are the ID3v1 fields. Where the tempo would hide them, they come and go with it.
+        """
         is_clean = self._is_clean(self.frames)
         end = self.frames[-1].end if self.frames and is_clean else 0
         padding = len(self.body) - end if is_clean else 0
+        spans = [(frame.start, frame.end) for frame in self.tempos]
+        entries = [self._tempo_frame(values)] if values else []
+        hiding = [frame for frame in self.frames if frame.name.startswith(HIDING_ID3V1)]
+        copied = b"".join(self._frame(*copy) for copy in copies if is_clean)
+        if values and not hiding:
+            entries.append(copied)
+        elif not values and self.tempos == hiding[:1] and self._ends_with(copied, end):
+            spans = [(self.tempos[0].start, end)]
         # In a damaged tag a new frame goes first, where every reader still finds it.
-        edits = replace_entries(
-            [(frame.start, frame.end) for frame in self.tempos],
-            end,
-            [self._frame(values)] if values else [],
-        )
+        edits = replace_entries(spans, end, entries)
         frames = spliced(self.body[: len(self.body) - padding], edits)
         if padding >= LEAST_PADDING and len(frames) <= len(self.body):
             padding = len(self.body) - len(frames)
@@ -113,15 +123,25 @@ class Tag:
         content = self.body[frame.content_start : frame.end]
         return id3_frame.read_text(id3_frame.unpack(content, self.version, flags))
 
-    def _frame(self, values: list[str]) -> bytes:
+    def _ends_with(self, copied: bytes, end: int) -> bool:
+        """Whether these very bytes follow the tempo. Frames that were edited since must stay."""
+        return bool(copied and self.tempos) and self.body[self.tempos[0].end : end] == copied
+
+    def _tempo_frame(self, values: list[str]) -> bytes:
         content = id3_frame.write_text(values, self.style)
         if self.version == 2:
-            return b"TBP" + len(content).to_bytes(3) + content
-        name, status = (self.tempos[0].name, self.tempos[0].flags[0]) if self.tempos else (None, 0)
+            return self._frame(b"TBP", content)
+        if self.tempos:
+            return self._frame(self.tempos[0].name, content, self.tempos[0].flags[0])
+        return self._frame(b"TBPM", content)
+
+    def _frame(self, name: bytes, content: bytes, status: int = 0) -> bytes:
+        if self.version == 2:
+            return name + len(content).to_bytes(3) + content
         if self.frame_flags:
             content = id3_frame.unsynchronise(content)
         size = to_synchsafe(len(content)) if self.synchsafe else len(content).to_bytes(4)
-        return (name or b"TBPM") + size + bytes([status, self.frame_flags]) + content
+        return name + size + bytes([status, self.frame_flags]) + content
 
     def _extended_header(self, frames: bytes, padding: int) -> bytes:
         """With the size of the padding and the checksum, where it has them, brought up to date."""
@@ -142,11 +162,12 @@ class LeadingField:
     whole_numbers_only = False
 
     def __init__(self, file: BinaryIO) -> None:
-        self._tag = Tag(file, 0)
+        self._file, self._tag = file, Tag(file, 0)
         self.values = self._tag.values
 
     def splices(self, values: list[str]) -> list[Splice]:
-        return [Splice(0, self._tag.size, self._tag.with_tempo(values))]
+        copies = id3v1.as_frames(self._file, self._tag.version)
+        return [Splice(0, self._tag.size, self._tag.with_tempo(values, copies))]
 
 
 def _extended_header_size(body: bytes, version: int) -> int:

@@ -1,5 +1,7 @@
 """Change a file so that neither a crash nor a fault of ours can damage it."""
 
+import filecmp
+import hashlib
 import os
 import shutil
 import stat
@@ -7,11 +9,14 @@ import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from tempokit.audio.folders import COPY_PREFIX
 from tempokit.audio.tags.splices import Splice, apply
 from tempokit.errors import TagError
+
+SPARE = ".whole"
 
 
 def save(
@@ -33,15 +38,48 @@ def save(
         if can_stand_in:
             copy.replace(path)
             return
-    # Ctrl-C reaches only the main thread, which then waits for this one.
-    with ThreadPoolExecutor(1) as thread:
-        thread.submit(_change, path, splices).result()
+        # Ctrl-C reaches only the main thread, which then waits for this one.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(_change_in_place, path, splices, copy).result()
+
+
+def check_last_write(path: Path) -> None:
+    """Refuse a file that a crash may have left half moved, while its whole copy is there."""
+    spare = path.with_name(_copy_name(path, SPARE))
+    if not spare.exists():
+        return
+    if not filecmp.cmp(path, spare, shallow=False):
+        raise TagError(f"a write was cut short and may have damaged it; {spare.name} is whole")
+    with suppress(OSError):
+        spare.unlink()
+
+
+def _change_in_place(path: Path, splices: list[Splice], copy: Path) -> None:
+    """The checked copy outlasts whatever interrupts this."""
+    before = _digest(path)
+    spare = copy.replace(copy.with_name(_copy_name(path, SPARE)))
+    try:
+        _change(path, splices)
+    except OSError:
+        if _digest(path) == before:
+            spare.unlink(missing_ok=True)
+        raise
+    spare.unlink(missing_ok=True)
+
+
+def _digest(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
+def _copy_name(path: Path, kind: str = "") -> str:
+    """The same each time, so that the next run finds what a crash left."""
+    return f"{COPY_PREFIX}{zlib.crc32(os.fsencode(path.name)):08x}{kind}{path.suffix}"
 
 
 @contextmanager
 def _place_for_copy(path: Path) -> Iterator[Path]:
-    # The same name each time, so that the next run clears what a crash left.
-    name = f".tempo-{zlib.crc32(os.fsencode(path.name)):08x}{path.suffix}"
+    name = _copy_name(path)
     if not os.access(path.parent, os.W_OK):
         with tempfile.TemporaryDirectory() as folder:
             yield Path(folder, name)

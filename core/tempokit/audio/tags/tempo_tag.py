@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tempokit.audio.tags.saving import save
+from tempokit.audio.tags.saving import check_last_write, save
 from tempokit.errors import TagError, UsageError, reason
 from tempokit.verdicts import HIGHEST_BPM, LOWEST_BPM, is_tempo
 
@@ -41,6 +41,7 @@ class TempoTag:
             self._path = Path(os.path.realpath(self._name))
             if not stat.S_ISREG(self._path.stat().st_mode):
                 raise TagError("not a file")
+            check_last_write(self._path)
             with self._path.open("rb") as file:
                 field = _read(self._path).format.field(file)
         self._whole_numbers_only = field.whole_numbers_only
@@ -70,6 +71,7 @@ class TempoTag:
         if not isinstance(text, str | None):
             raise UsageError(f"a tag's text must be a string or None, not {text!r}")
         with self._errors():
+            check_last_write(self._path)
             status, before = self._path.stat(), _read(self._path)
             with self._path.open("rb") as file:
                 field = before.format.field(file)

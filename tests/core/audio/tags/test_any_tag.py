@@ -11,13 +11,23 @@ from mutagen.oggopus import OggOpus
 from mutagen.oggvorbis import OggVorbis
 
 import tempokit
-from tagged_files import FILES
+from tag_bytes import ID3V1
+from tagged_files import FILES, bare_mp3
 
 OGG = {b"\x01vorbis": OggVorbis, b"OpusHead": OggOpus, b"\x7fFLAC": OggFLAC}
 
 
 def others(parts):
     return [part for part in parts if part[0] != "tempo"]
+
+
+def without_id3v1_copies(written, before):
+    """In an mp3 with an ID3v1 tag and no ID3v2 text, they follow the new tempo."""
+    has_text = any(data.startswith((b"T", b"COM")) for _, data in before[:-1])
+    is_mp3 = before[-1][1].startswith(bare_mp3())
+    if has_text or not (is_mp3 and before[-1][1].endswith(ID3V1)):
+        return written
+    return [*written[: [name for name, _ in written].index("tempo")], written[-1]]
 
 
 def tempo_for_mutagen(path):
@@ -44,8 +54,8 @@ def test_write_and_restore(tmp_path, kind, data, bpm, decimals):
 
     tag.write(bpm, decimals)
     written = tagged.parts(path.read_bytes())
-    assert others(written) == others(before)
-    assert len(written) == len(others(before)) + 1
+    assert others(without_id3v1_copies(written, before)) == others(before)
+    assert len(written) == len(others(written)) + 1
     assert abs(float(tag.text) - bpm) <= 0.5
     assert tempo_for_mutagen(path) == [tag.text]
 

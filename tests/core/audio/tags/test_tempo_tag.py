@@ -13,6 +13,7 @@ import tag_bytes as raw
 import tagged_files
 import tempokit
 from support import run
+from tempokit.audio.folders import audio_paths
 from tempokit.audio.tags import saving, splices
 from tempokit.audio.tags.id3 import LeadingField
 
@@ -226,6 +227,34 @@ def test_a_kill_in_mid_write_leaves_the_file_whole_and_the_next_write_tidies_up(
     assert (path.read_bytes(), len(list(tmp_path.iterdir()))) == (before, 2)
     tempokit.TempoTag(path).write(124)
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("moment", ["_move", "apply"], ids=["half done", "done"])
+def test_a_kill_while_a_hard_link_is_changed_leaves_a_whole_copy(tmp_path, moment):
+    path, twin = mp3(tmp_path, TITLE), tmp_path / "twin"
+    os.link(path, twin)
+    script = """if True:
+        import os, sys, tempokit
+        from tempokit.audio.tags import saving, splices
+        module = splices if sys.argv[2] == "_move" else saving
+        step = getattr(module, sys.argv[2])
+        def killed(file, *arguments):
+            step(file, *arguments)
+            if file.name.endswith("a.mp3"):
+                file.flush(), os._exit(9)
+        setattr(module, sys.argv[2], killed)
+        tempokit.TempoTag(sys.argv[1]).write(124)
+    """
+    run(sys.executable, "-c", script, path, moment, status=9)
+    [spare] = set(tmp_path.iterdir()) - {path, twin}
+    whole = raw.id3(3, [TITLE, raw.id3_frame(3, b"TBPM", b"\x00124")]) + tagged_files.bare_mp3()
+    assert (spare.read_bytes(), list(audio_paths([str(tmp_path)]))) == (whole, [str(path)])
+    if moment == "_move":
+        with pytest.raises(tempokit.TagError, match=f"cut short.*{spare.name} is whole"):
+            tempokit.TempoTag(path).write(124)
+        path.write_bytes(spare.read_bytes())
+    tempokit.TempoTag(path).write(62)
+    assert (set(tmp_path.iterdir()), MediaFile(path).bpm) == ({path, twin}, 62)
 
 
 def test_without_room_to_grow_nothing_moves(tmp_path):
