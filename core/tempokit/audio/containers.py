@@ -1,7 +1,9 @@
 """Open a local file as a container of audio, and nothing that it may point to."""
 
+import os
 import stat
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -27,7 +29,7 @@ MAX_FAILED_READS = 100
 
 
 class Link(NamedTuple):
-    """A file, or the ``span`` of bytes that holds one link of a chained file."""
+    """A file, or the ``span`` of bytes that holds one link of a chain, or follows a stray tag."""
 
     path: Path
     format: str | None = None
@@ -47,11 +49,7 @@ def open_file(path: str) -> tuple[InputContainer, list[Link]]:
     _check_file(path)
     whole = Link(Path(path).absolute())
     try:
-        try:
-            container = whole.open()
-        except (av.FFmpegError, EOFError):
-            # FFmpeg lets some names decide, such as x%03d.jpg for a series of pictures.
-            container = whole._replace(format=_format_by_content(whole.path)).open()
+        container, whole = _open_whole(whole)
         whole = whole._replace(format=format_of(container))
         if whole.format != "ogg":
             return container, [whole]
@@ -88,6 +86,20 @@ def _demuxed(stream: av.AudioStream, on_damage: Callable[[], None]) -> Iterator[
         except av.FFmpegError:
             failures += 1
             on_damage()
+
+
+def _open_whole(whole: Link) -> tuple[InputContainer, Link]:
+    with suppress(av.FFmpegError, EOFError):
+        return whole.open(), whole
+    with whole.path.open("rb") as file:
+        start, end = mp3.skip_tags(file), file.seek(0, os.SEEK_END)
+    if 0 < start < end:
+        # Taggers put ID3 before anything, a wav too, and FFmpeg expects it only in some formats.
+        untagged = whole._replace(span=(start, end))
+        with suppress(av.FFmpegError, EOFError):
+            return untagged.open(), untagged
+    # FFmpeg lets some names decide, such as x%03d.jpg for a series of pictures.
+    return whole._replace(format=_format_by_content(whole.path)).open(), whole
 
 
 def _check_file(path: str) -> None:

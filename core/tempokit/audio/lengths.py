@@ -58,7 +58,7 @@ def stated_seconds(link: Link, stream: av.AudioStream, clock: Clock) -> float | 
     if link.format == "ogg" and stream.codec_context.codec.canonical_name != "vorbis":
         seconds -= begins  # for these, FFmpeg gives the last timestamp
     elif link.format == "asf":
-        seconds = _asf_end(link) - begins if _is_only_track(stream) else 0
+        seconds = _asf_end(link) - begins if is_only_track(stream) else 0
     elif link.format in STATED_FOR_THE_FILE and not stream.duration:  # which only a guess sets
         seconds = min(seconds, _track_end(stream)) - begins
     elif link.format not in STATED_FOR_EACH_TRACK:
@@ -83,7 +83,7 @@ def _track_end(stream: av.AudioStream) -> float:
     """0 if the file does not say."""
     if match := MATROSKA_TRACK_END.fullmatch(stream.metadata.get("DURATION", "")):
         return 3600 * int(match[1]) + 60 * int(match[2]) + float(match[3])
-    return ffmpeg_seconds(stream) if _is_only_track(stream) else 0.0
+    return ffmpeg_seconds(stream) if is_only_track(stream) else 0.0
 
 
 def _asf_end(link: Link) -> float:
@@ -96,7 +96,7 @@ def _asf_end(link: Link) -> float:
     return 0.0 if flags & ASF_BROADCAST else ticks / 1e7 - preroll_ms / 1e3
 
 
-def _is_only_track(stream: av.AudioStream) -> bool:
+def is_only_track(stream: av.AudioStream) -> bool:
     cover = av.stream.Disposition.attached_pic
     return all(
         each.index == stream.index or each.type == "attachment" or each.disposition & cover

@@ -15,23 +15,44 @@ FRAME_COUNT = re.compile(
 FIRST_FRAME_WITHIN_BYTES = 4096
 
 
-def stated_seconds(file: BinaryIO, sample_rate: int) -> float | None:
-    start = 0
-    while length := _tag_length(head := file.read(FIRST_FRAME_WITHIN_BYTES)):
+def skip_tags(file: BinaryIO) -> int:
+    """Go to the first byte after the tags that a file starts with."""
+    start = file.seek(0)
+    while length := _tag_length(file.read(APE_HEADER_BYTES)):
         start = file.seek(start + length)
-    if not (match := FRAME_COUNT.search(head)):
+    return file.seek(start)
+
+
+def stated_seconds(file: BinaryIO, sample_rate: int) -> float | None:
+    skip_tags(file)
+    if not (match := FRAME_COUNT.search(file.read(FIRST_FRAME_WITHIN_BYTES))):
         return None
     samples_per_frame = 1152 if sample_rate >= 32000 else 576
     return int.from_bytes(match[1]) * samples_per_frame / sample_rate or None
 
 
 def without_tags(packets: Iterable[av.Packet]) -> Iterator[av.Packet]:
+    """What follows the last frame is no bad frame: lyrics, an older tag, a ripper's note."""
+    held = None
+    for packet in _without_known_tags(packets):
+        if held is not None and packet.size:
+            yield held
+        held = packet if _is_no_frame(packet) else None
+        if held is None:
+            yield packet
+
+
+def _is_no_frame(packet: av.Packet) -> bool:
+    return bool(packet.size) and memoryview(packet)[0] != 0xFF
+
+
+def _without_known_tags(packets: Iterable[av.Packet]) -> Iterator[av.Packet]:
     """Files that were joined keep their tags, which FFmpeg hands on as if they were bad frames."""
     left = 0
     for packet in packets:
         if packet.size <= left:
             left -= packet.size
-        elif left or (packet.size and memoryview(packet)[0] != 0xFF):
+        elif left or _is_no_frame(packet):
             data = bytes(packet)
             while length := _tag_length(data[left : left + APE_HEADER_BYTES]):
                 left += length

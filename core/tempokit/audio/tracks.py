@@ -3,12 +3,13 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import av
 from av.container import InputContainer
 
-from tempokit.audio import lengths
+from tempokit.audio import lengths, ogg
 from tempokit.audio.batches import (
     Batch,
     Gap,
@@ -72,8 +73,9 @@ class Track:
             seconds += seconds_of(batch)
             self._losses.gap_seconds += batch.seconds if isinstance(batch, Gap) else 0
             yield batch
-        if self._stated_seconds and lengths.falls_short(seconds, self._stated_seconds):
-            self._losses.missing_seconds += self._stated_seconds - seconds
+        stated = self._stated_seconds
+        if stated and lengths.falls_short(seconds, stated) and self._may_lack_packets:
+            self._losses.missing_seconds += stated - seconds
 
     def batches_from(self, time: float) -> Iterator[Batch]:
         """From a frame at or near ``time`` on the clock; nothing if it cannot seek there."""
@@ -94,14 +96,26 @@ class Track:
             return None
         return self.clock.start + counted
 
+    @cached_property
+    def _may_lack_packets(self) -> bool:
+        """An encoder passes on any jump in its input's timestamps. Only Ogg can prove it empty."""
+        if self._link.format != "ogg":
+            return True
+        with self._link.path.open("rb") as file:
+            return not ogg.has_every_page(file, self._link.span)
+
     def _fast_then_careful(self) -> Iterator[Batch]:
         done = yield from self._while_sound()
         if done is not None:
             with self._link.open() as container:
                 frames = careful_frames(self._stream_in(container), self._losses.note_damage)
-                yield from islice(
-                    regrouped(with_gaps(self.clock, frames, done * CHUNK)), done, None
-                )
+                batches = with_gaps(self.clock, frames, done * CHUNK) if self._has_gaps else frames
+                yield from islice(regrouped(batches), done, None)
+
+    @property
+    def _has_gaps(self) -> bool:
+        """Whether a jump in the timestamps is time that passes: lost, or filled by a picture."""
+        return self._may_lack_packets or not lengths.is_only_track(self._stream)
 
     def _while_sound(self) -> Generator[Batch, None, int | None]:
         """Fast batches up to the first doubt. Returns how many it gave, or None if it gave all."""

@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 import music
+import tag_bytes as raw
 import tempokit
 from tempokit import limits
 from tempokit.audio.files import AudioFile
@@ -161,6 +162,26 @@ def test_tags_behind_and_between_mp3s_are_no_damage(tmp_path):
         assert (len(heard) / SAMPLE_RATE, warnings) == (approx(seconds, abs=0.15), ())
 
 
+@pytest.mark.parametrize(
+    "trailer", [raw.LYRICS3 + raw.ID3V1, b"ripped by someone\r\n"], ids=["lyrics", "note"]
+)
+def test_text_behind_an_mp3_is_no_damage(tmp_path, trailer):
+    path = music.write(tmp_path / "a.mp3", JINGLE, RATE)
+    expected = decoded(path)[0]
+    path.write_bytes(path.read_bytes() + trailer)
+    heard, warnings = decoded(path)
+    assert (np.array_equal(heard, expected), warnings) == (True, ())
+
+
+@pytest.mark.parametrize("suffix", [".wav", ".m4a"])
+def test_an_id3_tag_before_another_format_is_passed_over(tmp_path, suffix):
+    path = music.write(tmp_path / f"a{suffix}", JINGLE, RATE)
+    tag = raw.id3(3, [raw.id3_frame(3, b"TIT2", b"\0Title")], padding=99)
+    (tmp_path / "b.mp3").write_bytes(tag + path.read_bytes())
+    heard, warnings = decoded(tmp_path / "b.mp3")
+    assert (np.array_equal(heard, decoded(path)[0]), warnings) == (True, ())
+
+
 @pytest.mark.parametrize("suffix", [".mp3", ".flac", ".wma"])
 def test_a_file_cut_short_says_how_much_is_lost_even_when_quick(tmp_path, suffix):
     path = music.write(tmp_path / f"a{suffix}", music.loop(124, 100) + music.noise(100) / 20)
@@ -250,6 +271,24 @@ def test_a_damaged_ogg_page_is_noticed(tmp_path, marker, codec):
     heard, [warning] = decoded(tmp_path / "a.ogg")
     assert len(heard) / SAMPLE_RATE == approx(8, abs=0.01)
     assert "damaged" in warning
+
+
+@pytest.mark.parametrize("codec", ["flac", "libopus"])
+def test_a_jump_in_the_timestamps_of_a_whole_ogg_file_is_no_gap(tmp_path, marker, codec):
+    path = write(tmp_path / "a.ogg", marker[0], codec=codec, edit=lambda time: time + (time > 4))
+    for trailer in (b"", raw.ID3V1):
+        path.write_bytes(path.read_bytes() + trailer)
+        heard, warnings = decoded(path)
+        assert (len(heard) / SAMPLE_RATE, warnings) == (approx(8, abs=0.02), ())
+
+
+def test_a_lost_ogg_page_is_a_gap(tmp_path, marker):
+    pages = write(tmp_path / "a.ogg", marker[0], codec="libopus").read_bytes().split(b"OggS")
+    del pages[6]
+    (tmp_path / "a.ogg").write_bytes(b"OggS".join(pages))
+    heard, warnings = decoded(tmp_path / "a.ogg")
+    assert len(heard) / SAMPLE_RATE == approx(8, abs=0.01)
+    assert warnings == ("1.0 s are missing or damaged, and count as silence",)
 
 
 @pytest.mark.parametrize("gap_start", [1, 4, 6.5])
