@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from optparse import Values
 from typing import Any
 
@@ -16,7 +17,7 @@ from beets_tempo import mending
 from beets_tempo.learning import learn
 from beets_tempo.settings import read_settings
 from beets_tempo.tagger import Tagger
-from beets_tempo.tracks import Tracks, matching
+from beets_tempo.tracks import Counted, matching
 
 ACTIONS = {"check": mending.check, "fix": mending.fix, "undo": mending.undo, "learn": learn}
 FACTORS = tuple(map(Fraction, ("2", "1/2", "3/2", "2/3", "3", "1/3", "4/3", "3/4")))
@@ -39,10 +40,11 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
         quick=settings.quick or flags.quick,
     )
 
-    items = Tracks(lib, matching(lib, query))
-    if not items:
+    matches = matching(lib, query)
+    if (first := next(matches, None)) is None:
         ui.print_("No tracks match the query." if query else "The library has no tracks.")
         return
+    items = Counted(chain([first], matches))
     write = ui.should_write(flags.write) and not (flags.check or flags.learn)
     tagger = Tagger(lib, settings, log, write=write, pretend=flags.pretend)
     try:
@@ -51,7 +53,7 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
         raise UserError(str(error)) from None
     finally:
         if tagger.tally:
-            log.info("{} tracks: {}", len(items), tagger.summary())
+            log.info("{} tracks: {}", items.count, tagger.summary())
 
 
 def _factor(text: str) -> Fraction:

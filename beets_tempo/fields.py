@@ -36,7 +36,7 @@ def has_tempo(item: Item) -> bool:
 
 def own(item: Item, name: str) -> Any:
     """The track's own value of a field, never its album's, or None."""
-    return item[name] if name in item.keys(with_album=False) else None
+    return item.get(name, with_album=False)
 
 
 def is_computed(item: Item) -> bool:

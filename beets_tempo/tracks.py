@@ -28,14 +28,26 @@ class Tracks:
             yield from (found[number] for number in ids if number in found)
 
 
+class Counted:
+    """Passes the tracks on, so that counting them takes no second reading of the library."""
+
+    def __init__(self, items: Iterable[Item]) -> None:
+        self._items, self.count = items, 0
+
+    def __iter__(self) -> Iterator[Item]:
+        for item in self._items:
+            self.count += 1
+            yield item
+
+
 def matching(lib: Library, words: list[str]) -> Iterator[Item]:
-    """In the order of their import, unless the query asks for another."""
+    """Each once and as it is by then, in the order of import unless the query asks for another."""
     try:
         query, sort = parse_query_parts(words, Item)
     except InvalidQueryArgumentValueError as error:
         raise InvalidQueryError(words, error) from None
     if not isinstance(sort, NullSort):
-        yield from lib.items(words)
+        yield from Tracks(lib, lib.items(words))
         return
     # beets loads all that a query matches at once, and everything for one that SQL cannot answer.
     in_sql = query.clause()[0] is not None

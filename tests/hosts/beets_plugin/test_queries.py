@@ -7,6 +7,17 @@ from beets.library import Item, Library
 
 from beets_library import BeetsLibrary
 
+COUNTS_LOADS = """
+from beets.library import Item
+from beets.plugins import BeetsPlugin
+
+class LoadsPlugin(BeetsPlugin):
+    pass
+
+create = Item.__init__
+Item.__init__ = lambda *arguments, **values: print("loaded") or create(*arguments, **values)
+"""
+
 
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
@@ -49,3 +60,14 @@ def test_an_order_that_is_asked_for_and_a_wrong_query(large):
     found = re.findall(r"(t\d+): already", large.beet("tempo", "bpm:..62", "bpm-").stderr)
     assert found == ["t2", "t1", "t0"]
     assert "invalid query" in large.beet("tempo", "bpm:fast", status=1).stderr
+
+
+def test_each_track_is_loaded_once(large):
+    (large.folder / "loads.py").write_text(COUNTS_LOADS)
+    large.configure(others={"loads": {}})
+    try:
+        result = large.beet("tempo", "-q")
+    finally:
+        large.configure()
+    assert "249 tracks: 249 already had a tempo" in result.stderr
+    assert result.stdout.count("loaded") == 249
