@@ -1,89 +1,108 @@
-"""Random crops of the examples, distorted in ways that leave the tempo's level as it was."""
+"""Random crops of the clips, distorted in ways that leave the tempo's level as it was."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from lab.fusion.examples import Example
+from lab.fusion import targets
+from lab.material.clips import Clip, Take
+from lab.material.piece import wander
 from tempokit.arrays import Array
-from tempokit.features import bands
-from tempokit.strategies.fusion.periodicity import HYPOTHESES, STEPS_PER_OCTAVE
+from tempokit.features.bands import BAND_COUNT, unpack
+from tempokit.strategies.fusion.harmony import note_changes
+from tempokit.strategies.fusion.inputs import log_spectrum, network_input
 
-TEMPO_SPREAD_STEPS = 0.9
-BEAT_SPREAD_FRAMES = 1.1
-WARP_OCTAVES = 0.04
-MAX_RUBATO = 0.06
+WARP_OCTAVES = 0.05
+# kind: how far its pace may wander
+RUBATO = {"accompaniment": 0.04, "band": 0.04, "pop909": 0.04, "folk": 0.04, "speech": 0.12}
+# kind: the chance of real music behind it
+TEXTURED = dict.fromkeys(("band", "pop909", "groove", "folk", "accompaniment"), 0.5)
+TEXTURED |= {"asap": 0.25, "sequence": 0.25}
+# stem: the chance that it is left out
+DROPPED = {"drums": 0.15, "bass": 0.1, "harmony": 0.05, "voice": 0.15}
 
 
 class Batch(NamedTuple):
-    """A target that is unknown is NaN for beats, and all zero for tempos."""
+    """Each field has a row for each crop. See ``targets`` for the last four."""
 
     inputs: Array
-    beats: Array
+    harmony: Array
+    curves: Array
+    trust: Array
     tempos: Array
     has_pulse: Array
 
 
-def batch_of(
-    examples: list[Example], textures: list[Example], frames: int, rng: Generator
-) -> Batch:
-    crops = [_crop(example, textures, frames, rng) for example in examples]
+def batch_of(clips: list[Clip], textures: list[Clip], frames: int, rng: Generator) -> Batch:
+    crops = [_crop(clip, textures, frames, rng) for clip in clips]
     return Batch(*(np.array(part, np.float32) for part in zip(*crops, strict=True)))
 
 
-def _crop(
-    example: Example, textures: list[Example], frames: int, rng: Generator
-) -> tuple[Array, Array, Array, bool]:
-    speed, packed = example.versions[rng.integers(len(example.versions))]
-    pace = np.full(frames, 2 ** rng.normal(0, WARP_OCTAVES) if rng.random() < 0.5 else 1)
-    if example.kind == "accompaniment" and rng.random() < 0.4:
-        pace = pace * (1 + rng.uniform(0, MAX_RUBATO) * _wander(frames, 60, rng))
-    positions = np.cumsum(pace) + rng.integers(max(1, len(packed) - pace.sum() - 2))
-    power = _read_at(packed, positions)
-    # Real music with its pulse scrambled stands in for the singers that rendered music lacks.
-    if example.kind in ("accompaniment", "loop") and rng.random() < 0.5:
-        scrambled = np.cumsum(0.6 * np.exp(0.7 * _wander(frames, 12, rng))) + rng.integers(300)
-        texture = textures[rng.integers(len(textures))].versions[0][1]
-        voice = _read_at(texture, scrambled % (len(texture) - 1))
-        power += voice * (power.mean() / (voice.mean() + 1e-20) * 10 ** rng.uniform(-1.5, 0))
-    inputs = bands.network_input(_recoloured(power, rng))
-
-    beats = np.full(frames, np.nan)
-    if example.beats is not None:
-        annotated = np.append(example.beats / speed * bands.FRAME_RATE, np.inf)
-        distances = np.abs(positions[:, np.newaxis] - annotated).min(axis=1)
-        beats = np.exp(-0.5 * (distances / BEAT_SPREAD_FRAMES) ** 2)
-    tempos = np.array([_tempo_target(bpm * speed * pace.mean()) for bpm in example.bpms])
-    return inputs, beats, tempos, example.bpms[0] != 0
+def _crop(clip: Clip, textures: list[Clip], frames: int, rng: Generator) -> Batch:
+    take = clip.takes[rng.integers(len(clip.takes))]
+    pace = np.full(frames, 2 ** rng.normal(0, WARP_OCTAVES) if rng.random() < 0.5 else 1.0)
+    if clip.kind in RUBATO and rng.random() < 0.3:
+        pace *= 1 + rng.uniform(0, RUBATO[clip.kind]) * wander(frames, 90, rng)
+    first = int(rng.integers(max(1, take.frames - pace.sum() - 2)))
+    offsets = np.cumsum(pace) - pace[0]
+    power = _read_at(_remixed(take, slice(first, first + int(offsets[-1]) + 2), rng), offsets)
+    if len(clip.takes) == 1 and rng.random() < 0.5:
+        power = power[:, np.clip(np.arange(BAND_COUNT) + rng.integers(-2, 3), 0, BAND_COUNT - 1)]
+    if rng.random() < TEXTURED.get(clip.kind, 0):
+        texture = _scrambled(textures[rng.integers(len(textures))], frames, rng)
+        gain = power.mean() / (texture.mean() + 1e-20) * 10 ** rng.uniform(-1.8, -0.2)
+        power = power + np.float32(gain) * texture
+    level = log_spectrum(_recoloured(power, rng))
+    return Batch(
+        network_input(level),
+        note_changes(level),
+        *targets.curves(clip, take, first + offsets),
+        targets.tempos(clip, take, first + offsets),
+        np.array(clip.bpms[0] != 0),
+    )
 
 
-def _wander(frames: int, frames_per_turn: int, rng: Generator) -> Array:
-    turns = rng.normal(size=frames // frames_per_turn + 2)
-    return np.interp(np.arange(frames) / frames_per_turn, np.arange(len(turns)), turns)
+def _remixed(take: Take, part: slice, rng: Generator) -> Array:
+    """Another balance, at times without a stem, or with one that pauses. A voice is never alone."""
+    stems = dict(take.stems)
+    for name, chance in DROPPED.items():
+        if set(stems) - {name, "voice"} and rng.random() < chance:
+            stems.pop(name, None)
+    played = [unpack(stem[part]) * np.float32(10 ** rng.normal(0, 0.4)) for stem in stems.values()]
+    if len(played) > 1 and rng.random() < 0.2:
+        frames = len(played[0])
+        start = rng.integers(-frames // 3, frames)
+        stop = start + rng.integers(frames // 6, frames // 2 + 1)
+        played[rng.integers(len(played))][max(start, 0) : max(stop, 0)] = 0
+    return sum(played[1:], played[0])
 
 
-def _read_at(packed: Array, positions: Array) -> Array:
+def _read_at(power: Array, offsets: Array) -> Array:
     """Power between frames, and silence beyond the end."""
-    before = np.minimum(positions.astype(int), len(packed) - 2)
-    share = (positions % 1).astype(np.float32)[:, np.newaxis]
-    first, second = (np.sqrt(bands.unpack(packed[index])) for index in (before, before + 1))
-    return (first + share * (second - first)) ** 2 * (positions < len(packed))[:, np.newaxis]
+    if (missing := int(offsets[-1]) + 2 - len(power)) > 0:
+        power = np.pad(power, ((0, missing), (0, 0)))
+    before, share = offsets.astype(int), (offsets % 1).astype(np.float32)[:, np.newaxis]
+    if not share.any():
+        return power[before]
+    magnitude = np.sqrt(power)
+    first = magnitude[before]
+    return (first + share * (magnitude[before + 1] - first)) ** 2
+
+
+def _scrambled(clip: Clip, frames: int, rng: Generator) -> Array:
+    """Real music at a pace that lurches, so that it has its sound and no pulse."""
+    take = clip.takes[0]
+    positions = np.cumsum(0.6 * np.exp(0.7 * wander(frames, 12, rng))) + rng.integers(300)
+    return unpack(take.stems["mix"][positions.astype(int) % take.frames])
 
 
 def _recoloured(power: Array, rng: Generator) -> Array:
     """A random tone control, at times with a hole or without a top, and other dynamics."""
-    decibels = np.interp(np.linspace(0, 5, bands.BAND_COUNT), np.arange(6), rng.normal(0, 5, 6))
+    decibels = np.interp(np.linspace(0, 5, BAND_COUNT), np.arange(6), rng.normal(0, 5, 6))
     if rng.random() < 0.08:
         decibels[-rng.integers(3, 10) :] = -80
     if rng.random() < 0.25:
         decibels[rng.integers(56) :][: rng.integers(4, 16)] -= 30
     power = power * (10 ** (decibels / 10)).astype(np.float32)
     return power ** np.float32(rng.uniform(0.85, 1.15)) if rng.random() < 0.3 else power
-
-
-def _tempo_target(bpm: float) -> Array:
-    if not HYPOTHESES[0] <= bpm <= HYPOTHESES[-1]:
-        return np.zeros(len(HYPOTHESES))
-    target = np.exp(-0.5 * (np.log2(HYPOTHESES / bpm) * STEPS_PER_OCTAVE / TEMPO_SPREAD_STEPS) ** 2)
-    return target / target.sum()

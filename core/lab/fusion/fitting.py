@@ -1,74 +1,119 @@
-"""The training loop."""
+"""The training loop. It can be stopped, and goes on from its last checkpoint."""
 
-import copy
-from collections import defaultdict
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits as binary_loss
+from torch.nn.functional import pad
 
 from lab.fusion.augment import Batch, batch_of
-from lab.fusion.examples import Example
 from lab.fusion.network import Network
-from tempokit.features.bands import FRAME_RATE
+from lab.material.clips import Clip
+from tempokit.arrays import Array
+from tempokit.rhythm.lags import STEPS_PER_OCTAVE
 
-BATCH_SIZE = 8
-CROP_SECONDS = (5, 10, 12, 12, 14, 14, 16, 20)
-WEIGHT_DECAY = 0.05
-BEAT_WEIGHT = 6.0
+# From 5 to 24 s. A batch holds about as many frames whatever its crops' length.
+CROP_FRAMES = (240, 400, 600, 600, 800, 800, 800, 1200)
+BATCH_FRAMES, MOST_CROPS = 9600, 24
+# The losses of beats, downbeats and backbeats, beside 1 for each convention's tempo.
+CURVE_WEIGHTS = (6.0, 9.0, 3.0)
 PULSE_WEIGHT = 0.5
+WEIGHT_DECAY = 0.05
+# Muon takes the matrices, and Adam the rest, at this share of its rate.
+SMALLEST_MATRIX, ADAM_RATE = 16, 0.3
+WARM_UP_STEPS, COOL_DOWN_SHARE = 60, 0.7
+CHECKPOINT_STEPS = 250
+# Twice as fast on processors that have instructions for it.
+PRECISION = torch.bfloat16
 
 
-def fit(
-    start: Network,
-    examples: list[Example],
-    shares: dict[str, float],
-    steps: int,
-    rate: float,
-    seed: int,
-) -> Network:
-    """A trained copy of ``start``. ``shares`` says how often each kind of example is drawn.
+@dataclass(frozen=True)
+class Stage:
+    """``shares`` says how often each kind of clip is drawn.
 
-    The mood clips must be among the examples, because they also serve as textures.
+    ``balance`` evens out the tempos: 0 leaves them as they come, and 1 makes all as frequent.
+    ``octave_doubt`` is the assumed chance that a label is double, and that it is half.
     """
-    torch.manual_seed(seed)
-    rng = np.random.default_rng(seed)
-    by_kind = defaultdict(list)
-    for example in examples:
-        by_kind[example.kind].append(example)
-    chances = np.array(list(shares.values())) / sum(shares.values())
 
-    network = copy.deepcopy(start).train()
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser,
-        rate,
-        total_steps=steps,
-        pct_start=0.1,
-        anneal_strategy="linear",
-        cycle_momentum=False,
-    )
-    for _ in range(steps):
-        pools = [by_kind[kind] for kind in rng.choice(list(shares), BATCH_SIZE, p=chances)]
-        drawn = [pool[rng.integers(len(pool))] for pool in pools]
-        batch = batch_of(drawn, by_kind["mood"], round(rng.choice(CROP_SECONDS) * FRAME_RATE), rng)
-        optimiser.zero_grad()
-        _loss(network, batch).backward()
+    shares: dict[str, float]
+    steps: int
+    rate: float
+    balance: float
+    octave_doubt: float
+
+
+def fit(network: Network, clips: list[Clip], stage: Stage, seed: int, checkpoint: Path) -> Network:
+    """Trains in place. The mood clips must be among ``clips``, because they serve as textures."""
+    textures = [clip for clip in clips if clip.kind == "mood"]
+    clips = [clip for clip in clips if clip.kind in stage.shares]
+    thresholds = np.cumsum(chances(clips, stage))
+    optimisers, done = _optimisers(network), 0
+    parts: list[Network | torch.optim.Optimizer] = [network, *optimisers]
+    if checkpoint.exists():
+        done, states = torch.load(checkpoint)
+        for part, state in zip(parts, states, strict=True):
+            part.load_state_dict(state)
+    network.train()
+    for step in range(done, stage.steps):
+        # Seeded by the step, so that a run that was stopped ends as one that was not.
+        rng = np.random.default_rng([seed, step])
+        torch.manual_seed(rng.integers(2**31))
+        frames = int(rng.choice(CROP_FRAMES))
+        drawn = np.searchsorted(thresholds, rng.random(min(MOST_CROPS, BATCH_FRAMES // frames)))
+        batch = batch_of([clips[index] for index in drawn], textures, frames, rng)
+        network.zero_grad()
+        loss(network, batch, stage.octave_doubt).backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=True)
-        optimiser.step()
-        schedule.step()
+        ease = min((step + 1) / WARM_UP_STEPS, 1, (1 - step / stage.steps) / COOL_DOWN_SHARE + 0.01)
+        for optimiser, share in zip(optimisers, (1, ADAM_RATE), strict=True):
+            optimiser.param_groups[0]["lr"] = stage.rate * share * ease
+            optimiser.step()
+        if (step + 1) % CHECKPOINT_STEPS == 0 or step + 1 == stage.steps:
+            unfinished = checkpoint.with_suffix(".unfinished")
+            torch.save((step + 1, [part.state_dict() for part in parts]), unfinished)
+            unfinished.replace(checkpoint)
     return network.eval()
 
 
-def _loss(network: Network, batch: Batch) -> Tensor:
-    inputs, beats, tempos, has_pulse = map(torch.from_numpy, batch)
-    beat_logits, scores, pulse_logits = network(inputs)
-    beat_loss = binary_loss(beat_logits, beats.nan_to_num(), weight=(~beats.isnan()).float())
-    default, tapped = -(tempos * scores.log_softmax(2)).sum(2).mean(0)
+def chances(clips: list[Clip], stage: Stage) -> Array:
+    """Of drawing each clip: its kind's share, raised where its tempo is rare."""
+    counts = Counter(clip.kind for clip in clips)
+    weights = np.array([stage.shares[clip.kind] / counts[clip.kind] for clip in clips])
+    bpms = np.array([clip.bpms[0] for clip in clips])
+    music = bpms > 0
+    octaves, grid = np.log2(bpms[music]), np.linspace(5, 8.4, 100)
+    density = np.exp(-0.5 * ((grid[:, np.newaxis] - octaves) / 0.12) ** 2) @ weights[music]
+    rarity = np.maximum(np.interp(octaves, grid, density / density.max()), 0.1) ** -stage.balance
+    weights[music] *= rarity / np.average(rarity, weights=weights[music])
+    return weights / weights.sum()
+
+
+def loss(network: Network, batch: Batch, octave_doubt: float) -> Tensor:
+    inputs, harmony, curves, trust, tempos, has_pulse = map(torch.from_numpy, batch)
+    curve_logits, scores, pulse_logits = network(inputs, harmony, PRECISION)
+    curve_losses = binary_loss(curve_logits, curves, trust, reduction="none").mean((0, 2))
+    believed = scores.softmax(2)
+    octaves = pad(believed, (STEPS_PER_OCTAVE, STEPS_PER_OCTAVE))
+    neighbours = octaves[..., : believed.shape[2]] + octaves[..., 2 * STEPS_PER_OCTAVE :]
+    labelled = (1 - 2 * octave_doubt) * believed + octave_doubt * neighbours
     return (
-        default
-        + tapped
-        + BEAT_WEIGHT * beat_loss
+        -(tempos * (labelled + 1e-9).log()).sum((1, 2)).mean()
+        + curve_losses @ torch.tensor(CURVE_WEIGHTS)
         + PULSE_WEIGHT * binary_loss(pulse_logits, has_pulse)
     )
+
+
+def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
+    def is_matrix(weights: Tensor) -> bool:
+        return weights.ndim == 2 and min(weights.shape) >= SMALLEST_MATRIX
+
+    matrices = [each for each in network.parameters() if is_matrix(each)]
+    others = [each for each in network.parameters() if not is_matrix(each)]
+    return [
+        torch.optim.Muon(matrices, weight_decay=WEIGHT_DECAY),
+        torch.optim.Adam(others, fused=True),
+    ]

@@ -1,102 +1,177 @@
-"""The PyTorch twin of ``tempokit.strategies.fusion.network``."""
+"""The PyTorch twin of ``tempokit.strategies.fusion.network``. Channels come last."""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import dropout, dropout1d, relu
+from torch.nn.functional import conv2d, dropout, linear, relu
 
-from tempokit.features.bands import INPUT_CHANNELS, PLAIN_CURVES
+from tempokit.arrays import Array
+from tempokit.rhythm.lags import LAGS
 from tempokit.strategies.fusion import periodicity
-from tempokit.strategies.fusion.network import (
-    CURVE_GAIN,
-    CURVES,
-    DILATIONS,
-    TEMPLATE_SIZE,
-    TEMPO_BASIS,
-)
+from tempokit.strategies.fusion.harmony import HARMONY_CHANNELS, STEP_FRAMES
+from tempokit.strategies.fusion.inputs import INPUT_CHANNELS, PLAIN_CURVES
+from tempokit.strategies.fusion.network import CURVE_GAIN
+from tempokit.strategies.fusion.periodicity import HYPOTHESES, RATIOS, TEMPO_BASIS
+from tempokit.strategies.fusion.weights import Dilations
 
+DILATIONS = Dilations(early=(1, 2, 4), slow=(1, 2, 4, 8, 16, 32), late=(1, 2, 4))
+# The first curves learn beats, downbeats and backbeats; the others, whatever tells the tempo.
+TAUGHT_CURVES = 3
 # One output for each convention: the default, and the tapped one.
 CONVENTIONS = 2
+PERIODICITY_DROPOUT, SUMMARY_DROPOUT = 0.1, 0.2
+
+
+class Widths(NamedTuple):
+    fast: int = 32
+    slow: int = 64
+    curves: int = 6
+    hidden: int = 64
+    units: int = 32
+
+
+class Layer(nn.Module):
+    """A linear map of one frame, or of three. Its weights are a matrix, as Muon wants them."""
+
+    def __init__(self, inputs: int, outputs: int, gain: float = 1, dilation: int = 0) -> None:
+        super().__init__()
+        self.dilation = dilation
+        inputs *= 3 if dilation else 1
+        self.weight = nn.Parameter(torch.randn(outputs, inputs) * gain / inputs**0.5)
+        self.bias = nn.Parameter(torch.zeros(outputs))
+
+    def forward(self, frames: Tensor) -> Tensor:
+        weight, bias = self.weight.to(frames.dtype), self.bias.to(frames.dtype)
+        if not self.dilation:
+            return linear(frames, weight, bias)
+        # As an image of height one with its channels last, which needs no copy.
+        image = frames[:, None].permute(0, 3, 1, 2)
+        kernel = weight.view(len(weight), 1, 3, -1).permute(0, 3, 1, 2)
+        out = conv2d(image, kernel, bias, padding=(0, self.dilation), dilation=(1, self.dilation))
+        return out.permute(0, 2, 3, 1)[:, 0]
+
+    def arrays(self) -> tuple[Array, Array]:
+        weight = self.weight.detach().numpy().T
+        shape = (3, -1, weight.shape[1]) if self.dilation else weight.shape
+        return weight.reshape(shape), self.bias.detach().numpy()
 
 
 class Network(nn.Module):
-    def __init__(self, width: int = 24, hidden: int = 64, last: int = 32) -> None:
+    def __init__(self, widths: Widths) -> None:
         super().__init__()
-        self.front = nn.Conv1d(INPUT_CHANNELS, width, 3, padding=1)
-        self.blocks = nn.ModuleList(
-            nn.Conv1d(width, width, 3, padding=step, dilation=step) for step in DILATIONS
-        )
-        self.curves = nn.Linear(width, CURVES)
-        self.template = nn.Linear(TEMPLATE_SIZE, hidden)
-        self.tempo = nn.Linear(TEMPO_BASIS.shape[1], hidden, bias=False)
-        self.summary = nn.Linear(width, hidden, bias=False)
-        self.evidence = nn.Linear(hidden, last)
-        self.score = nn.Linear(last, CONVENTIONS, bias=False)
-        self.pulse = nn.Linear(hidden, 1)
+        fast, slow, curves, hidden, units = widths
+        self.front = Layer(INPUT_CHANNELS, fast, dilation=1)
+        self.early = nn.ModuleList(Layer(fast, fast, 0.5, each) for each in DILATIONS.early)
+        self.down = Layer(STEP_FRAMES * fast, slow)
+        self.harmony = Layer(HARMONY_CHANNELS, slow, 0.7, dilation=1)
+        self.slow_blocks = nn.ModuleList(Layer(slow, slow, 1, each) for each in DILATIONS.slow)
+        self.slow_mix = nn.ModuleList(Layer(slow, slow, 0.4) for _ in DILATIONS.slow)
+        self.up = Layer(slow, STEP_FRAMES * fast, 0.5)
+        self.late = nn.ModuleList(Layer(fast, fast, 0.5, each) for each in DILATIONS.late)
+        self.curves = Layer(fast, curves, 0.3)
+        self.curves.bias.data[:TAUGHT_CURVES] = -2
+        self.learned = Layer(2 * len(RATIOS) * curves, hidden, 0.7)
+        self.plain = Layer(2 * len(RATIOS) * len(PLAIN_CURVES), hidden, 0.7)
+        self.tempo = Layer(TEMPO_BASIS.shape[1], hidden, 0.5)
+        self.summary = Layer(fast, hidden, 0.2)
+        self.slow_summary = Layer(slow, hidden, 0.2)
+        self.evidence = Layer(hidden, units)
+        self.score = Layer(units, CONVENTIONS)
+        self.pulse = Layer(hidden, 1)
 
-    def forward(self, inputs: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """From ``(batch, frames, channels)``, the logits of beats, of tempos and of a pulse."""
-        inputs = inputs.transpose(1, 2)
-        state = relu(self.front(inputs))
-        for block in self.blocks:
-            state = state + dropout1d(relu(block(state)), 0.1, self.training)
-        logits = self.curves(state.transpose(1, 2)).transpose(1, 2)
-        # Apart, because the plain curves need no gradient.
-        parts = (
-            templates(CURVE_GAIN * logits.sigmoid()),
-            templates(torch.from_numpy(PLAIN_CURVES) @ inputs),
-        )
-        weights = self.template.weight.split([part.shape[1] for part in parts], 1)
-        learned, plain = (
-            (weight @ dropout1d(part, 0.1, self.training)).transpose(1, 2)
-            for weight, part in zip(weights, parts, strict=True)
-        )
+    def forward(
+        self, inputs: Tensor, harmony: Tensor, precision: torch.dtype = torch.float32
+    ) -> tuple[Tensor, Tensor, Tensor]:
+        """The logits of the taught curves, of each convention's tempos, and of a pulse."""
+        state = relu(self.front(inputs.to(precision)))
+        for block in self.early:
+            state = state + relu(block(state))
+        steps = self.down(state.reshape(*harmony.shape[:2], -1))
+        steps = steps + self.harmony(harmony.to(precision))
+        for block, mix in zip(self.slow_blocks, self.slow_mix, strict=True):
+            steps = steps + mix(relu(block(steps)))
+        state = state + self.up(steps).reshape(state.shape)
+        for block in self.late:
+            state = state + relu(block(state))
+        logits = self.curves(state).float().transpose(1, 2)
+
+        summary = self.summary(self._mean(state)) + self.slow_summary(self._mean(steps))
+        context = self.tempo(torch.from_numpy(TEMPO_BASIS)) + summary[:, None]
+        plain = torch.from_numpy(PLAIN_CURVES) @ inputs.transpose(1, 2)
         hidden = relu(
-            learned
-            + plain
-            + self.template.bias
-            + self.tempo(torch.from_numpy(TEMPO_BASIS))
-            + self.summary(dropout(state.mean(2), 0.2, self.training))[:, None]
+            self.learned(self._periodicities(CURVE_GAIN * logits.sigmoid(), precision))
+            + self.plain(self._periodicities(plain, precision))
+            + context.to(precision)
         )
-        scores = self.score(relu(self.evidence(hidden))).transpose(1, 2)
-        return logits[:, 0], scores, self.pulse(hidden.amax(1))[:, 0]
+        scores = self.score(relu(self.evidence(hidden)).float()).transpose(1, 2)
+        return logits[:, :TAUGHT_CURVES], scores, self.pulse(hidden.amax(1).float())[:, 0]
+
+    def _mean(self, frames: Tensor) -> Tensor:
+        return dropout(frames.float().mean(1), SUMMARY_DROPOUT, self.training)
+
+    def _periodicities(self, curves: Tensor, precision: torch.dtype) -> Tensor:
+        """``(batch, hypotheses, ratios * 2 * curves)`` from ``(batch, curves, frames)``."""
+        frames = curves.shape[2]
+        length = periodicity.fft_length(frames)
+        spectra = torch.fft.rfft(curves - curves.mean(2, keepdim=True), length)
+        products = torch.fft.irfft(spectra.real**2 + spectra.imag**2, length)[..., :LAGS]
+        products = products * torch.from_numpy(periodicity.lag_weights(frames))
+        correlation = products / (products[..., :1] + periodicity.VARIANCE_FLOOR)
+        by_lag, by_frequency = map(torch.from_numpy, periodicity.samplers())
+        spectrum = (relu(correlation @ by_frequency) + periodicity.SPECTRUM_FLOOR).sqrt()
+        both = torch.cat([2 * (correlation @ by_lag), spectrum], 1).to(precision)
+        found = _AtRatios.apply(both.transpose(1, 2).contiguous())
+        kept = torch.ones(len(found), 1, found.shape[2], dtype=precision)
+        return found * dropout(kept, PERIODICITY_DROPOUT, self.training)
 
 
-def templates(curves: Tensor) -> Tensor:
-    frames = curves.shape[2]
-    length = periodicity.fft_length(frames)
-    spectra = torch.fft.rfft(curves - curves.mean(2, keepdim=True), length)
-    products = torch.fft.irfft(spectra.real**2 + spectra.imag**2, length)[..., : periodicity.LAGS]
-    products = products * torch.from_numpy(periodicity.lag_weights(frames))
-    correlation = products / (products[..., :1] + periodicity.VARIANCE_FLOOR)
-    by_lag, by_frequency = map(torch.from_numpy, periodicity.samplers())
-    spectrum = (relu(correlation @ by_frequency) + periodicity.SPECTRUM_FLOOR).sqrt()
-    both = torch.cat([2 * (correlation @ by_lag), spectrum], 1)
-    count = len(periodicity.HYPOTHESES)
-    shifted = [both[..., start : start + count] for start in periodicity.TEMPLATE_INDEX[:, 0]]
-    return torch.stack(shifted, 2).flatten(1, 2)
+class _AtRatios(torch.autograd.Function):
+    """Shifted copies side by side. Autograd's own way back would fill a whole tensor for each."""
+
+    @staticmethod
+    def forward(context: Any, axis: Tensor) -> Tensor:
+        context.shape = axis.shape
+        starts = periodicity.AXIS_INDEX[:, 0]
+        return torch.cat([axis[:, start : start + len(HYPOTHESES)] for start in starts], 2)
+
+    @staticmethod
+    def backward(context: Any, *gradients: Tensor) -> Tensor:
+        total, parts = gradients[0].new_zeros(context.shape), gradients[0].chunk(len(RATIOS), 2)
+        for start, part in zip(periodicity.AXIS_INDEX[:, 0], parts, strict=True):
+            total[:, start : start + len(HYPOTHESES)] += part
+        return total
 
 
-def arrays_of(members: list[Network], convention: int) -> dict[str, np.ndarray]:
+def arrays_of(members: list[Network], convention: int) -> dict[str, Array]:
     """The arrays of a model file. The members' scores are averaged."""
-    weights = [_weights(member, convention) for member in members]
+    weights = [_weights(member) for member in members]
     arrays = {name: np.stack([each[name] for each in weights]) for name in weights[0]}
-    prior = np.zeros(len(periodicity.HYPOTHESES), np.float32)
-    return arrays | {"score": arrays["score"].ravel() / len(members), "prior": prior}
+    scores = np.concatenate([member.score.arrays()[0][:, convention] for member in members])
+    return arrays | {"score": scores / len(members), "prior": np.zeros(len(HYPOTHESES), np.float32)}
 
 
-def _weights(network: Network, convention: int) -> dict[str, np.ndarray]:
-    state = {name: value.detach().numpy() for name, value in network.state_dict().items()}
-    blocks = range(len(DILATIONS))
-    arrays = {
-        "front": state["front.weight"].transpose(2, 1, 0),
-        "blocks": np.stack([state[f"blocks.{i}.weight"].transpose(2, 1, 0) for i in blocks]),
-        "blocks_bias": np.stack([state[f"blocks.{i}.bias"] for i in blocks]),
-        "score": state["score.weight"][convention],
-        "pulse": state["pulse.weight"][0],
+def _weights(network: Network) -> dict[str, Array]:
+    arrays: dict[str, Array] = {}
+    for name in ("front", "harmony", "up", "curves", "evidence", "pulse"):
+        arrays[name], arrays[f"{name}_bias"] = getattr(network, name).arrays()
+    stacks: dict[str, list[Any]] = {
+        "blocks": [*network.early, *network.late],
+        "slow_blocks": [*network.slow_blocks],
+        "slow_mix": [*network.slow_mix],
     }
-    for layer in ("curves", "template", "tempo", "summary", "evidence"):
-        arrays[layer] = state[f"{layer}.weight"].T
-    for layer in ("front", "curves", "template", "evidence", "pulse"):
-        arrays[f"{layer}_bias"] = state[f"{layer}.bias"]
-    return {name: np.ascontiguousarray(array) for name, array in arrays.items()}
+    for name, layers in stacks.items():
+        parts = zip(*(layer.arrays() for layer in layers), strict=True)
+        arrays[name], arrays[f"{name}_bias"] = map(np.stack, parts)
+    # Layers whose outputs are added up share one bias in the file.
+    arrays["down"], bias = network.down.arrays()
+    arrays["harmony_bias"] = arrays["harmony_bias"] + bias
+    for name in ("learned", "plain", "tempo", "summary", "slow_summary"):
+        arrays[name], bias = getattr(network, name).arrays()
+        arrays["template_bias"] = arrays.get("template_bias", 0) + bias
+    # The file has the ratios innermost, and here they are outermost.
+    hidden = len(arrays["template_bias"])
+    by_ratio = [arrays.pop(name).reshape(len(RATIOS), -1, hidden) for name in ("learned", "plain")]
+    arrays["template"] = np.concatenate(by_ratio, axis=1).swapaxes(0, 1).reshape(-1, hidden)
+    return arrays | {"pulse": arrays["pulse"][:, 0]}

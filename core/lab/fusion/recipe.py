@@ -1,13 +1,17 @@
-"""How the shipped networks are made: each member learns synthetic music, and then the corpus."""
+"""How the shipped network is made: it learns synthetic music, and then the corpus."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import torch
 
-from lab.fusion.examples import cached, real_examples, synthetic_examples, unlabelled_examples
-from lab.fusion.fitting import fit
-from lab.fusion.network import Network, arrays_of
+from lab.fusion.fitting import Stage, fit
+from lab.fusion.network import DILATIONS, Network, Widths, arrays_of
+from lab.material.clips import Clip
+from lab.material.recordings import TAKES, recorded_clips
+from lab.material.synthetic import COUNTS, synthetic_clips
 from tempokit.features.bands import BANDS, FRAME_RATE
 from tempokit.features.store import Features
 from tempokit.strategies.examples import Example, Label
@@ -17,66 +21,69 @@ from tempokit.strategies.fusion.periodicity import HYPOTHESES
 from tempokit.strategies.model_file import Model, write_model
 from tempokit.strategies.registry import weights_file
 
-MEMBERS = 2
 # name: the label column
 CONVENTIONS = {"default": "bpm", "tapped": "bpm_tapped"}
-FIRST_STEPS, FIRST_RATE = 5000, 4e-3
-FIRST_SHARES = {"loop": 1.2, "metronome": 0.15, "pulseless": 0.25, "accompaniment": 3}
-SECOND_STEPS, SECOND_RATE = 2000, 3.5e-3
-SECOND_SHARES = {"gtzan": 5.5, "charted": 2.5, "composed": 1.5}
-SECOND_SHARES |= {"loop": 1, "metronome": 0.2, "pulseless": 0.25, "accompaniment": 1.5}
-# Below 1, because the networks are a little too sure of clips that they have not seen.
-SHARPNESS = 0.9
+SYNTHETIC = {"band": 10, "asap": 1.6, "pop909": 1.6, "groove": 0.6, "folk": 0.4}
+SYNTHETIC |= {"accompaniment": 3.5, "sequence": 2.5, "metronome": 0.3, "noise": 0.7, "speech": 0.6}
+RECORDED = {"gtzan": 16, "charted": 9, "composed": 5, "annotated": 0.6}
+RECORDED |= {"loops": 2, "pulseless": 0.8}
+FIRST = Stage(SYNTHETIC, steps=6000, rate=0.01, balance=0.3, octave_doubt=0.0)
+SECOND = Stage(SYNTHETIC | RECORDED, steps=1500, rate=0.007, balance=0.0, octave_doubt=0.0)
+SHARPNESS = 1.0
 UNTAPPED_PENALTY = 15.0
 
 
-def member(number: int, held_out: int | None, corpus: Path, cache: Path) -> Network:
-    """The first stage has seen no labelled clip, so all folds share it."""
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
+@dataclass
+class Recipe:
+    corpus: Path
+    cache: Path
 
-    def first_stage() -> Network:
-        torch.manual_seed(number)
-        examples = synthetic_examples(cache) + unlabelled_examples(corpus, cache)
-        return fit(Network(), examples, FIRST_SHARES, FIRST_STEPS, FIRST_RATE, number)
+    @cached_property
+    def clips(self) -> list[Clip]:
+        found = [recorded_clips(self.corpus, self.cache, name) for name in TAKES]
+        found += [synthetic_clips(self.corpus, self.cache, kind) for kind in COUNTS]
+        return [clip for clips in found for clip in clips]
 
-    def second_stage() -> Network:
-        start = cached(cache / f"pretrained-{number}.pickle", first_stage)
+    def model(self, convention: str, held_out: tuple[int, ...] = ()) -> Model:
+        """One that has seen nothing of the folds ``held_out``."""
+        clips = [clip for clip in self.clips if clip.fold not in held_out]
+        arrays = arrays_of([self._network(clips, held_out)], list(CONVENTIONS).index(convention))
+        arrays["score"] *= SHARPNESS
+        origin = f"synthetic music, then the corpus; scores follow {CONVENTIONS[convention]}"
+        options = {"dilations": DILATIONS._asdict()}
+        trained = Model(Fusion.name, Fusion.feature_version or 0, origin, arrays, options)
+        return trained if convention == "default" else _adapted(trained, clips)
+
+    def _network(self, clips: list[Clip], held_out: tuple[int, ...]) -> Network:
+        torch.set_num_threads(1)
+        torch.set_flush_denormal(True)
+        torch.manual_seed(0)
+        folder = self.cache / "networks"
+        folder.mkdir(parents=True, exist_ok=True)
+        # The first stage sees no labelled recording, so all folds share it.
+        network = fit(Network(Widths()), clips, FIRST, 0, folder / "synthetic.pt")
         # Synthetic music has no tapped labels, so that output starts as a copy of the other.
-        start.score.weight.data[1] = start.score.weight.data[0]
-        examples = [each for each in real_examples(corpus, cache) if each.fold != held_out]
-        examples += synthetic_examples(cache) + unlabelled_examples(corpus, cache)
-        return fit(start, examples, SECOND_SHARES, SECOND_STEPS, SECOND_RATE, MEMBERS + number)
-
-    return cached(cache / f"member-{number}-without-{held_out}.pickle", second_stage)
+        network.score.weight.data[1] = network.score.weight.data[0]
+        name = "-".join(map(str, ("without", *held_out))) if held_out else "all"
+        return fit(network, clips, SECOND, 1, folder / f"{name}.pt")
 
 
-def model(convention: str, held_out: int | None, corpus: Path, cache: Path) -> Model:
-    members = [member(number, held_out, corpus, cache) for number in range(MEMBERS)]
-    arrays = arrays_of(members, list(CONVENTIONS).index(convention))
-    arrays["score"] *= SHARPNESS
-    origin = (
-        f"synthetic music, then tempo.csv and beats.csv; scores follow {CONVENTIONS[convention]}"
-    )
-    trained = Model(Fusion.name, Fusion.feature_version or 0, origin, arrays)
-    return trained if convention == "default" else _adapted(trained, held_out, corpus, cache)
-
-
-def _adapted(start: Model, held_out: int | None, corpus: Path, cache: Path) -> Model:
+def _adapted(start: Model, clips: list[Clip]) -> Model:
     """Stretching blurs the tempos that listeners prefer, so unstretched clips restore them."""
     examples = []
-    for clip in real_examples(corpus, cache):
-        if clip.fold != held_out and clip.bpms[1] > 0:
-            packed = clip.versions[0][1]
+    for clip in clips:
+        if clip.bpms[1] > 0:
+            packed = clip.takes[0].stems["mix"]
             features = Features(len(packed) / FRAME_RATE, 1.0, {BANDS.name: packed})
             examples.append(Example(Label(clip.name, clip.bpms[1]), features))
     arrays, _ = adaptation.fit(examples, {}, start)
     # Music that is unlike the corpus must not get a tempo that no listener ever tapped.
-    fastest = max(example.label.bpm or 0 for example in examples)
+    fastest = np.max([example.label.bpm or 0 for example in examples])
     arrays["prior"] -= UNTAPPED_PENALTY * (1.05 * fastest < HYPOTHESES)
     return replace(start, arrays=arrays)
 
 
 def rebuild(corpus: Path, cache: Path) -> None:
+    recipe = Recipe(corpus, cache)
     for convention in CONVENTIONS:
-        write_model(model(convention, None, corpus, cache), weights_file("fusion", convention))
+        write_model(recipe.model(convention), weights_file(Fusion.name, convention))

@@ -6,7 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from lab.fusion.examples import cached, decoded, table
+from lab.material.recordings import decode, table
+from lab.material.shelf import shelved
 from tempokit.features.store import Features, extract
 from tempokit.learning.report import Answers, report_of
 from tempokit.strategies.base import Strategy
@@ -29,17 +30,19 @@ class Corpus:
     def features(self) -> dict[str, Features]:
         cosine_novelty = novelty_feature("cosine", KERNEL_LENGTH)
         needs = (*MOOD_NEEDS, ONSET_DEGREE, ONSET_ENERGY, MULTIBAND_POWER, cosine_novelty)
-        return cached(
-            self.cache / "features.pickle",
-            lambda: {
-                name: extract([a], needs) for name, a in decoded(self.folder, self.cache).items()
-            },
+        names = [row["path"] for name in ("tempo", "mood") for row in self.table(name)]
+        return shelved(
+            self.cache / "features",
+            lambda: {name: extract([decode(self.folder / name)], needs) for name in names},
         )
+
+    def table(self, name: str) -> list[dict[str, str]]:
+        return table(self.folder / f"{name}.csv")
 
     @cached_property
     def rows(self) -> dict[str, dict[str, str]]:
-        peers = {row["path"]: row for row in table(self.folder / "peers.csv")}
-        rows = table(self.folder / "tempo.csv")
+        peers = {row["path"]: row for row in self.table("peers")}
+        rows = self.table("tempo")
         return {row["path"]: row | peers.get(row["path"], {}) for row in rows}
 
     def examples(self, column: str, peer: str | None = None, collection: str = "") -> list[Example]:

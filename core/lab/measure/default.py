@@ -8,7 +8,6 @@ import mir_eval
 import numpy as np
 
 from lab.fusion import recipe
-from lab.fusion.examples import annotated_beats
 from lab.measure.corpus import Corpus, show, summary
 from tempokit.analysis.pipeline import Pipeline
 from tempokit.arrays import Array
@@ -27,7 +26,9 @@ def fold_model(corpus: Corpus, fold: object, convention: str = "default") -> Pat
     """Trains it, if the cache does not hold it."""
     path = corpus.cache / f"fusion-without-{fold}.{convention}.npz"
     if not path.exists():
-        write_model(recipe.model(convention, int(str(fold)), corpus.folder, corpus.cache), path)
+        write_model(
+            recipe.Recipe(corpus.folder, corpus.cache).model(convention, (int(str(fold)),)), path
+        )
     return path
 
 
@@ -108,8 +109,13 @@ def adaptation(corpus: Corpus) -> None:
         )
 
 
+def _annotated_beats(corpus: Corpus) -> dict[str, Array]:
+    rows = [row for row in corpus.table("beats") if row["path"].startswith("gtzan/")]
+    return {row["path"]: np.array(row["beats"].split(), float) for row in rows}
+
+
 def _f_measure(corpus: Corpus, found: dict[str, Array]) -> float:
-    annotated, trim = annotated_beats(corpus.folder), mir_eval.beat.trim_beats
+    annotated, trim = _annotated_beats(corpus), mir_eval.beat.trim_beats
     return float(
         np.mean([mir_eval.beat.f_measure(trim(annotated[n]), trim(found[n])) for n in annotated])
     )
@@ -129,7 +135,7 @@ def peer_beats(corpus: Corpus) -> None:
     from essentia import standard
 
     found: dict[str, dict[str, Array]] = {"librosa": {}, "RhythmExtractor2013": {}}
-    for name in annotated_beats(corpus.folder):
+    for name in _annotated_beats(corpus):
         audio, rate = librosa.load(corpus.folder / name, sr=44100)
         halved = librosa.resample(audio, orig_sr=rate, target_sr=22050)
         found["librosa"][name] = librosa.beat.beat_track(y=halved, sr=22050, units="time")[1]

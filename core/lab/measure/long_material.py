@@ -7,7 +7,7 @@ import numpy as np
 from scipy.io import wavfile
 
 import tempokit
-from lab.fusion.examples import decoded
+from lab.material.recordings import decode
 from lab.measure.corpus import Corpus
 from lab.measure.default import fold_model
 from tempokit.audio.mono import SAMPLE_RATE
@@ -23,13 +23,13 @@ def quick(corpus: Corpus) -> None:
         print(
             song.name, *(f"{tempokit.estimate(song, quick=fast).bpm:.2f}" for fast in (False, True))
         )
-    audio, rng, agreed = decoded(corpus.folder, corpus.cache), np.random.default_rng(0), []
-    foreign = [name for name in audio if name not in corpus.rows]
+    rng, agreed = np.random.default_rng(0), []
+    foreign = [row["path"] for row in corpus.table("mood")]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "long.wav")
         for name, row in list(corpus.rows.items())[::EVERY]:
-            intro, bridge = (audio[other] for other in rng.choice(foreign, 2))
-            parts = [intro] + [audio[name]] * REPEATS
+            intro, bridge = (decode(corpus.folder / other) for other in rng.choice(foreign, 2))
+            parts = [intro] + [decode(corpus.folder / name)] * REPEATS
             parts.insert(rng.integers(2, len(parts)), bridge)
             wavfile.write(path, SAMPLE_RATE, np.concatenate(parts))
             model = fold_model(corpus, row["fold"])

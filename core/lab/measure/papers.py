@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lab.fusion.examples import table
+from lab.material.recordings import table
 from lab.measure.corpus import PEERS, Corpus, show, summary_of
 from tempokit.analysis.pipeline import Pipeline
 from tempokit.learning.report import Answers, report_of

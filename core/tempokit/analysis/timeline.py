@@ -24,13 +24,13 @@ def timeline_of(features: Features, strategy: Strategy, decision: Decision) -> T
     nothing = Series(np.zeros(0), np.zeros(0))
     beats, curve, onsets, grid = np.zeros(0), nothing, np.zeros(0), np.zeros((0, len(HYPOTHESES)))
     if len(features[BANDS]):
-        hearing = strategy.hear(features)
-        onsets, grid = hearing.onsets, tempogram(hearing.beats, HYPOTHESES)
+        survey = strategy.survey(features)
+        onsets, grid = survey.onsets, tempogram(survey.beats, HYPOTHESES)
         if decision.candidates:
             curve = (
-                decision.tempo_curve or follow_tempo(hearing.beats, decision.candidates[0].bpm)[0]
+                decision.tempo_curve or follow_tempo(survey.beats, decision.candidates[0].bpm)[0]
             )
-            beats = track_beats(hearing.beats, curve)
+            beats = track_beats(survey.beats, curve)
     novelty = np.array(features[NOVELTY])
     novelty_times = FIRST_VALUE_SECONDS + np.arange(len(novelty)) / NOVELTY.framing.frame_rate
     return Timeline(

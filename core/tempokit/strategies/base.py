@@ -37,7 +37,7 @@ class Strategy(ABC):
 
     name: ClassVar[str]
     needs: tuple[FrameFeature, ...]
-    # None for a strategy without a model. A model fits only the feature version it learned from.
+    # None for a strategy without a model. Each version holds all features of those before it.
     feature_version: ClassVar[int | None] = None
     # True if it can take a model, but also decides without one.
     works_untrained: ClassVar[bool] = False

@@ -47,9 +47,9 @@ def _with_model(name: str, model: Model) -> Strategy:
     kind = strategy_class(name)
     if kind.feature_version is None:
         raise ModelError(f"the strategy {name} takes no model")
-    if model.feature_version != kind.feature_version:
+    if not 1 <= model.feature_version <= kind.feature_version:
         raise ModelError(
             f"made for version {model.feature_version} of the {name} features, "
-            f"and this release has version {kind.feature_version}"
+            f"and this release has up to version {kind.feature_version}"
         )
     return kind(model)

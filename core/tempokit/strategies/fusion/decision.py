@@ -6,7 +6,7 @@ import numpy as np
 
 from tempokit.arrays import Array
 from tempokit.errors import ModelError
-from tempokit.features.bands import BANDS, FRAME_RATE, network_input, unpack
+from tempokit.features.bands import BANDS, FRAME_RATE, unpack
 from tempokit.features.store import Features
 from tempokit.result import BpmRange
 from tempokit.rhythm.tempo_curve import follow_tempo
@@ -27,10 +27,15 @@ GAP_POWER = 1e-4
 PULSE_THRESHOLD = 0.3
 
 
-class Hearing(NamedTuple):
-    """A whole recording: two curves, and ``(segments, hypotheses, units)`` weighted evidence."""
+class Survey(NamedTuple):
+    """All that the network makes of a recording.
+
+    The curves have a value for each frame; ``downbeats`` is None from a network without one.
+    ``evidence`` is ``(segments, hypotheses, units)``, and ``weights`` each segment's vote.
+    """
 
     beats: Array
+    downbeats: Array | None
     onsets: Array
     evidence: Array
     weights: Array
@@ -43,7 +48,7 @@ class Hearing(NamedTuple):
 class Fusion(Strategy):
     name = "fusion"
     needs = (BANDS,)
-    feature_version = 1
+    feature_version = 2
 
     def __init__(self, model: Model) -> None:
         self._network = Network(model)
@@ -51,46 +56,50 @@ class Fusion(Strategy):
         self._score = model.array("score", self._network.units)
         self._prior = model.array("prior", len(HYPOTHESES))
 
-    def hear(self, features: Features) -> Hearing:
+    def survey(self, features: Features) -> Survey:
         # Adapted models share their network, so a recording is heard once for all of them.
-        key = f"hearing {self._network.fingerprint}"
+        key = f"survey {self._network.fingerprint}"
         if key not in features.cache:
-            features.cache[key] = self._hear(features[BANDS])
+            features.cache[key] = self._survey(features[BANDS])
         return features.cache[key]
 
-    def probabilities(self, hearing: Hearing) -> Array:
+    def probabilities(self, survey: Survey) -> Array:
         """Segments vote by their chance of having a pulse, so intros and breaks have no say."""
-        by_segment = softmax((hearing.evidence @ self._score + self._prior).astype(np.float64))
-        return hearing.weights @ by_segment / hearing.weights.sum()
+        by_segment = softmax((survey.evidence @ self._score + self._prior).astype(np.float64))
+        return survey.weights @ by_segment / survey.weights.sum()
 
     def decide(
         self, features: Features, given: float | None, bpm_range: BpmRange | None
     ) -> Decision | None:
-        if features.duration < MIN_SECONDS or not (hearing := self.hear(features)).has_pulse:
+        if features.duration < MIN_SECONDS or not (survey := self.survey(features)).has_pulse:
             return None
-        probabilities = self.probabilities(hearing)
+        probabilities = self.probabilities(survey)
         if given is None:
-            sharpen = ExactTempo(hearing.onsets).near
+            sharpen = ExactTempo(survey.onsets).near
             candidates = free_candidates(probabilities, sharpen, bpm_range)
         else:
             candidates = related_candidates(probabilities, given, bpm_range)
-        curve, steady = follow_tempo(hearing.beats, candidates[0].bpm)
+        curve, steady = follow_tempo(survey.beats, candidates[0].bpm)
         return Decision(candidates, steady=steady, tempo_curve=curve)
 
-    def _hear(self, packed: Array) -> Hearing:
+    def _survey(self, packed: Array) -> Survey:
         cuts = range(SEGMENT_FRAMES, len(packed) - SEGMENT_FRAMES // 2, SEGMENT_FRAMES)
         readings, loudness = [], []
         for segment in np.split(packed, list(cuts)):
             power = unpack(segment)
             with np.errstate(over="ignore", invalid="ignore"):
-                readings.append(self._network.read(network_input(power)))
+                readings.append(self._network.read(power))
             if not all(np.isfinite(part).all() for part in readings[-1]):
                 raise ModelError("the model file is damaged: its network overflows")
             loudness.append(power.mean(dtype=np.float64))
-        beats, onsets, evidence, pulse = zip(*readings, strict=True)
+        beats, downbeats, onsets, evidence, pulse = zip(*readings, strict=True)
         weights = np.array(pulse) * (np.array(loudness) >= GAP_POWER * max(loudness))
         # The same weights quieten the curves where there is no pulse.
-        say = np.repeat(weights.astype(np.float32), [len(part) for part in beats])
-        return Hearing(
-            np.concatenate(beats) * say, np.concatenate(onsets), np.array(evidence), weights
+        gain = np.repeat(weights.astype(np.float32), [len(part) for part in beats])
+        return Survey(
+            np.concatenate(beats) * gain,
+            np.concatenate(downbeats) * gain if self._network.marks_downbeats else None,
+            np.concatenate(onsets),
+            np.array(evidence),
+            weights,
         )

@@ -13,7 +13,8 @@ from tempokit.arrays import Array
 from tempokit.strategies.examples import Example, require, with_tempo
 from tempokit.strategies.fusion.decision import Fusion
 from tempokit.strategies.fusion.hypotheses import near
-from tempokit.strategies.fusion.network import TEMPO_BASIS, softmax
+from tempokit.strategies.fusion.network import softmax
+from tempokit.strategies.fusion.periodicity import TEMPO_BASIS
 from tempokit.strategies.model_file import Fitted, Model
 
 OPTIONS: dict[str, tuple[str, ...]] = {}
@@ -26,11 +27,11 @@ WRONG_LABEL_FLOOR = 0.02
 
 def fit(examples: Sequence[Example], options: dict[str, str], start: Model | None) -> Fitted:
     assert start is not None
-    listener, evidence, targets = Fusion(start), [], []
+    fusion, evidence, targets = Fusion(start), [], []
     for example, bpm in with_tempo(examples, FEWEST):
-        hearing = listener.hear(example.features)
-        if hearing.has_pulse:
-            evidence.append(np.average(hearing.evidence, axis=0, weights=hearing.weights))
+        survey = fusion.survey(example.features)
+        if survey.has_pulse:
+            evidence.append(np.average(survey.evidence, axis=0, weights=survey.weights))
             targets.append(near(bpm))
     require(len(targets), FEWEST, "a tempo, a pulse")
     score, prior = adapt(

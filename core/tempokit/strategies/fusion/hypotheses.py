@@ -89,8 +89,8 @@ def _inside(candidates: list[Candidate], bpm_range: BpmRange) -> list[Candidate]
     total = own.copy()
     for bpm, probability in candidates:
         if not low <= bpm <= high:
-            heirs = own * [bool(_level(bpm / heir.bpm, WHOLE_LEVELS)) for heir in inside]
-            total += probability * heirs / (heirs.sum() or 1)
+            related = own * [bool(_level(bpm / other.bpm, WHOLE_LEVELS)) for other in inside]
+            total += probability * related / (related.sum() or 1)
     return [
         Candidate(np.clip(candidate.bpm, *bpm_range), probability)
         for candidate, probability in zip(inside, total, strict=True)

@@ -1,7 +1,9 @@
 """The ``fusion`` network, in numpy.
 
-Dilated convolutions turn the band spectrogram into a few onset curves, the first of which marks
-beats. A small network, shared by all tempo hypotheses, then reads each hypothesis' template.
+Dilated convolutions turn the band spectrogram into a few curves, of which the first marks beats
+and the second downbeats. Halfway, a slow stage at a quarter of the frame rate adds the changes of
+harmony and a view of several bars. A small network, shared by all tempo hypotheses, then judges
+each by how the curves repeat at its levels.
 """
 
 from typing import NamedTuple
@@ -9,26 +11,20 @@ from typing import NamedTuple
 import numpy as np
 
 from tempokit.arrays import Array
-from tempokit.errors import ModelError
-from tempokit.features.bands import INPUT_CHANNELS, PLAIN_CURVES
-from tempokit.strategies.fusion.periodicity import HYPOTHESES, RATIOS, templates
+from tempokit.strategies.fusion.harmony import in_steps, note_changes
+from tempokit.strategies.fusion.inputs import ONSET_CURVE, PLAIN_CURVES, log_spectrum, network_input
+from tempokit.strategies.fusion.periodicity import HYPOTHESES, TEMPO_BASIS, periodicities
+from tempokit.strategies.fusion.weights import Weights, dilations_of, members_of
 from tempokit.strategies.model_file import Model
 
-DILATIONS = (1, 2, 4, 8, 16, 32, 64)
-CURVES = 6
 CURVE_GAIN = 4
-TEMPLATE_SIZE = 2 * (CURVES + len(PLAIN_CURVES)) * len(RATIOS)
-_OCTAVES = np.log2(HYPOTHESES / 110)[:, np.newaxis]
-# How the network sees the hypothesis itself: its logarithm, and a bump every quarter octave.
-TEMPO_BASIS = np.hstack(
-    [2 * _OCTAVES, np.exp(-0.5 * ((_OCTAVES - np.linspace(-1.5, 1.5, 13)) / 0.25) ** 2)]
-).astype(np.float32)
 
 
 class Reading(NamedTuple):
     """What the network makes of one segment. ``evidence`` is ``(hypotheses, units)``."""
 
     beats: Array
+    downbeats: Array
     onsets: Array
     evidence: Array
     pulse: float
@@ -44,88 +40,99 @@ def softmax(logits: Array) -> Array:
 
 
 class Network:
-    """An ensemble: every array's first axis is the member. Their evidence is joined."""
+    """An ensemble, whose members' curves are averaged and whose evidence is joined."""
 
     def __init__(self, model: Model) -> None:
-        members, _, _, width = model.array("front", None, 3, INPUT_CHANNELS, None).shape
-        _, hidden, units = model.array("evidence", members, None, None).shape
-        if not members * width * hidden * units:
-            raise ModelError("damaged: its network is empty")
-        shapes = {
-            "front": (3, INPUT_CHANNELS, width),
-            "blocks": (len(DILATIONS), 3, width, width),
-            "blocks_bias": (len(DILATIONS), width),
-            "curves": (width, CURVES),
-            "template": (TEMPLATE_SIZE, hidden),
-            "tempo": (TEMPO_BASIS.shape[1], hidden),
-            "summary": (width, hidden),
-            "evidence": (hidden, units),
-            "pulse": (hidden,),
-            "front_bias": (width,),
-            "curves_bias": (CURVES,),
-            "template_bias": (hidden,),
-            "evidence_bias": (units,),
-            "pulse_bias": (1,),
-        }
-        arrays = {
-            name: model.array(name, members, *shape).astype(np.float32)
-            for name, shape in shapes.items()
-        }
-        self._members = [{name: arrays[name][index] for name in arrays} for index in range(members)]
-        self.units = members * units
-        self.fingerprint = hash(tuple(array.tobytes() for array in arrays.values()))
+        self._dilations = dilations_of(model)
+        self._members = members_of(model, self._dilations)
+        self.units = sum(len(weights["evidence_bias"]) for weights in self._members)
+        # Without a slow stage, the second curve was never taught to mark downbeats.
+        self.marks_downbeats = bool(self._dilations.slow)
+        contents = (array.tobytes() for weights in self._members for array in weights.values())
+        self.fingerprint = hash((self._dilations, *contents))
 
-    def read(self, inputs: Array) -> Reading:
-        members = self._members
-        heard = [_listen(weights, inputs) for weights in members]
-        # One call for all curves, because its cost lies mostly in reading the samplers.
-        found = templates(
-            np.vstack([CURVE_GAIN * curves for curves, _ in heard] + [PLAIN_CURVES @ inputs.T])
+    def read(self, power: Array) -> Reading:
+        level = log_spectrum(power)
+        inputs = network_input(level)
+        harmony = note_changes(level) if self._dilations.slow else None
+        curves, summaries = zip(
+            *(self._curves(weights, inputs, harmony) for weights in self._members), strict=True
         )
-        *learned, plain = np.split(found, CURVES * np.arange(1, len(members) + 1), axis=1)
+        # One call for all curves, because its cost lies mostly in reading the samplers.
+        found = periodicities(np.vstack([CURVE_GAIN * np.vstack(curves), PLAIN_CURVES @ inputs.T]))
+        *learned, plain = np.split(found, np.cumsum([len(own) for own in curves]), axis=1)
         verdicts = [
             _judge(weights, own, plain, summary)
-            for weights, own, (_, summary) in zip(members, learned, heard, strict=True)
+            for weights, own, summary in zip(self._members, learned, summaries, strict=True)
         ]
         evidence, pulse = zip(*verdicts, strict=True)
-        return Reading(
-            beats=np.mean([curves[0] for curves, _ in heard], axis=0),
-            onsets=inputs @ PLAIN_CURVES[:4].mean(axis=0),
-            evidence=np.hstack(evidence),
-            pulse=float(np.mean(pulse)),
-        )
+        beats, downbeats = np.mean([own[:2] for own in curves], axis=0)
+        onsets = inputs @ ONSET_CURVE
+        return Reading(beats, downbeats, onsets, np.hstack(evidence), float(np.mean(pulse)))
+
+    def _curves(
+        self, weights: Weights, inputs: Array, harmony: Array | None
+    ) -> tuple[Array, Array]:
+        """The learned curves, and what the sound as a whole adds to every hypothesis."""
+        early, slow, late = self._dilations
+        state = _rectified(_convolve(inputs, weights["front"], weights["front_bias"], 1))
+        _add_blocks(state, weights, early, 0)
+        summary = weights["template_bias"]
+        if harmony is not None:
+            steps = _slow_stage(weights, state, harmony, slow)
+            back = steps @ weights["up"] + weights["up_bias"]
+            state += back.reshape(-1, state.shape[1])[: len(state)]
+            summary = summary + _mean(steps) @ weights["slow_summary"]
+        _add_blocks(state, weights, late, len(early))
+        curves = sigmoid(state @ weights["curves"] + weights["curves_bias"]).T
+        return curves, summary + _mean(state) @ weights["summary"]
 
 
-def _listen(weights: dict[str, Array], inputs: Array) -> tuple[Array, Array]:
-    """The learned curves, and a summary of the sound."""
-    state = _convolve(inputs, weights["front"], weights["front_bias"], 1)
-    for taps, bias, step in zip(weights["blocks"], weights["blocks_bias"], DILATIONS, strict=True):
-        state += _convolve(state, taps, bias, step)
-    curves = sigmoid(state @ weights["curves"] + weights["curves_bias"]).T
-    return curves, np.full(len(state), 1 / len(state), np.float32) @ state
+def _add_blocks(state: Array, weights: Weights, dilations: tuple[int, ...], first: int) -> None:
+    for block, dilation in enumerate(dilations, first):
+        taps, bias = weights["blocks"][block], weights["blocks_bias"][block]
+        state += _rectified(_convolve(state, taps, bias, dilation))
 
 
-def _judge(
-    weights: dict[str, Array], learned: Array, plain: Array, summary: Array
-) -> tuple[Array, Array]:
+def _slow_stage(
+    weights: Weights, state: Array, harmony: Array, dilations: tuple[int, ...]
+) -> Array:
+    steps = in_steps(state).reshape(len(harmony), -1) @ weights["down"]
+    steps += _convolve(harmony, weights["harmony"], weights["harmony_bias"], 1)
+    for block, dilation in enumerate(dilations):
+        taps, bias = weights["slow_blocks"][block], weights["slow_blocks_bias"][block]
+        found = _rectified(_convolve(steps, taps, bias, dilation))
+        steps += found @ weights["slow_mix"][block] + weights["slow_mix_bias"][block]
+    return steps
+
+
+def _judge(weights: Weights, learned: Array, plain: Array, summary: Array) -> tuple[Array, Array]:
     """The evidence for each hypothesis, and the chance that there is a pulse at all."""
     own, shared = (part.reshape(-1, len(HYPOTHESES)).T for part in (learned, plain))
     hidden = (
         own @ weights["template"][: own.shape[1]] + shared @ weights["template"][own.shape[1] :]
     )
-    hidden += TEMPO_BASIS @ weights["tempo"]
-    hidden += summary @ weights["summary"] + weights["template_bias"]
-    np.maximum(hidden, 0, out=hidden)
+    hidden += TEMPO_BASIS @ weights["tempo"] + summary
+    _rectified(hidden)
     return (
-        np.maximum(hidden @ weights["evidence"] + weights["evidence_bias"], 0),
+        _rectified(hidden @ weights["evidence"] + weights["evidence_bias"]),
         sigmoid(hidden.max(axis=0) @ weights["pulse"] + weights["pulse_bias"]),
     )
 
 
-def _convolve(frames: Array, taps: Array, bias: Array, step: int) -> Array:
-    """Three taps, ``step`` frames apart, then a rectifier."""
+def _convolve(frames: Array, taps: Array, bias: Array, dilation: int) -> Array:
+    """Three taps, ``dilation`` frames apart."""
     out = frames @ taps[1]
-    out[step:] += frames[:-step] @ taps[0]
-    out[:-step] += frames[step:] @ taps[2]
+    out[dilation:] += frames[:-dilation] @ taps[0]
+    out[:-dilation] += frames[dilation:] @ taps[2]
     out += bias
-    return np.maximum(out, 0, out=out)
+    return out
+
+
+def _rectified(values: Array) -> Array:
+    return np.maximum(values, 0, out=values)
+
+
+def _mean(frames: Array) -> Array:
+    """As a product, which is several times faster than ``mean`` down the columns."""
+    return np.full(len(frames), 1 / len(frames), np.float32) @ frames

@@ -1,4 +1,4 @@
-"""How strongly curves repeat at each tempo: Peeters' templates, for every tempo hypothesis."""
+"""How strongly curves repeat at the levels of a metre, for every tempo hypothesis."""
 
 from functools import cache
 
@@ -8,13 +8,18 @@ from tempokit.arrays import Array
 from tempokit.rhythm.lags import LAGS, STEPS_PER_OCTAVE, lag_sampler, spectrum_sampler
 
 HYPOTHESES = 35.0 * 2 ** (np.arange(152) / STEPS_PER_OCTAVE)
+_OCTAVES = np.log2(HYPOTHESES / 110)[:, np.newaxis]
+# How the network sees the hypothesis itself: its logarithm, and a bump every quarter octave.
+TEMPO_BASIS = np.hstack(
+    [2 * _OCTAVES, np.exp(-0.5 * ((_OCTAVES - np.linspace(-1.5, 1.5, 13)) / 0.25) ** 2)]
+).astype(np.float32)
 # The levels of a metre, relative to the beat.
 RATIOS = np.array([1 / 8, 1 / 6, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1, 4 / 3, 3 / 2, 2, 3, 4, 6])
 
 _OFFSETS = np.round(np.log2(RATIOS) * STEPS_PER_OCTAVE).astype(int)
-# TEMPLATE_INDEX[ratio, hypothesis] is a position on AXIS_BPM.
-TEMPLATE_INDEX = (_OFFSETS - _OFFSETS[0])[:, np.newaxis] + np.arange(len(HYPOTHESES))
-AXIS_BPM = HYPOTHESES[0] * RATIOS[0] * 2 ** (np.arange(TEMPLATE_INDEX.max() + 1) / STEPS_PER_OCTAVE)
+# AXIS_INDEX[ratio, hypothesis] is a position on AXIS_BPM.
+AXIS_INDEX = (_OFFSETS - _OFFSETS[0])[:, np.newaxis] + np.arange(len(HYPOTHESES))
+AXIS_BPM = HYPOTHESES[0] * RATIOS[0] * 2 ** (np.arange(AXIS_INDEX.max() + 1) / STEPS_PER_OCTAVE)
 # Keeps a curve that hardly moves from being scaled up to look like a pulse.
 VARIANCE_FLOOR = 1e-3
 SPECTRUM_FLOOR = 0.01
@@ -44,11 +49,11 @@ def samplers() -> tuple[Array, Array]:
     return lag_sampler(AXIS_BPM), spectrum_sampler(AXIS_BPM)
 
 
-def templates(curves: Array) -> Array:
+def periodicities(curves: Array) -> Array:
     """``(2, curves, ratios, hypotheses)``: each curve's autocorrelation and spectrum."""
     correlation = autocorrelation(curves)
     by_lag, by_frequency = samplers()
     spectrum = np.sqrt(np.maximum(correlation @ by_frequency, 0) + SPECTRUM_FLOOR)
     both = np.stack([2 * (correlation @ by_lag), spectrum])
-    shifted = [both[..., start : start + len(HYPOTHESES)] for start in TEMPLATE_INDEX[:, 0]]
+    shifted = [both[..., start : start + len(HYPOTHESES)] for start in AXIS_INDEX[:, 0]]
     return np.stack(shifted, axis=2)
