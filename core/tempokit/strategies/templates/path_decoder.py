@@ -18,6 +18,7 @@ from tempokit.strategies.templates.spectral_templates import (
     ONSET_ENERGY,
     onset_spectra,
     sample_at,
+    sounding_windows,
     window_times,
 )
 
@@ -98,15 +99,24 @@ class PathDecoder(Strategy):
     def decide(
         self, features: Features, given: float | None, bpm_range: BpmRange | None
     ) -> Decision | None:
-        """The median of the path, over the windows that stay near it; their share is its score."""
+        """The median of the path, over the windows that stay near it; their share is its score.
+
+        Silent windows have no say in any of it.
+        """
         # The paper applies the prior at t_0 alone, where it could not have the reported effect.
         prior = np.where(_allowed(given), self._log_prior, -np.inf)
-        templates, indices = decode(
+        frames = (
             frame
             for spectra in onset_spectra(features)
             for frame in np.log(np.maximum(self.scores(spectra), LEAST_SCORE)) + prior
         )
-        path = _sharpened(features, TEMPOS[indices])
+        times, sounding = window_times(features), sounding_windows(features)
+        # Silence favours no state, but it takes time, so another tempo may follow it.
+        templates, indices = decode(
+            frame if sounds else np.zeros_like(frame)
+            for frame, sounds in zip(frames, sounding, strict=True)
+        )
+        templates, path = templates[sounding], _sharpened(features, TEMPOS[indices])[sounding]
         held = np.abs(path / np.quantile(path, 0.5, method="lower") - 1) <= STEADY_WITHIN
         bpm = decoded = np.median(path[held])
         if given is not None:
@@ -118,7 +128,7 @@ class PathDecoder(Strategy):
         return Decision(
             candidates,
             steady=bool(held.mean() >= STEADY_SHARE),
-            tempo_curve=Series(window_times(features), path * 2.0**octaves),
+            tempo_curve=Series(times, np.interp(times, times[sounding], path) * 2.0**octaves),
             meter_template=self.meters[mode(templates[held])] if knows_meter else None,
         )
 

@@ -15,6 +15,8 @@ WINDOW = round(WINDOW_SECONDS * FRAMING.frame_rate)
 HOP = round(HOP_SECONDS * FRAMING.frame_rate)
 DFT_LENGTH = 4096
 WINDOWS_AT_ONCE = 64
+# Of the strongest window's onsets. They grow with the root of the amplitude, so this is 80 dB down.
+SILENT_SHARE = 0.01
 # Every multiple of 1/4 and of 1/3 up to 8.
 TEMPLATE_RATIOS = np.array([n / 12 for n in range(1, 97) if n % 3 == 0 or n % 4 == 0])
 
@@ -43,16 +45,27 @@ def window_times(features: Features) -> Array:
     return np.arange(0, len(features[ONSET_ENERGY]), HOP) / FRAMING.frame_rate
 
 
-def onset_spectra(features: Features) -> Iterator[Array]:
-    """Blocks of ``(windows, bins)`` amplitudes. At either end, a window stays inside the audio."""
+def _tapered_windows(features: Features) -> Iterator[Array]:
+    """Blocks of ``(windows, frames)``. At either end, a window stays inside the audio."""
     onsets = features[ONSET_ENERGY]
     windows = sliding_window_view(onsets, min(WINDOW, len(onsets)))
     starts = np.clip(np.arange(0, len(onsets), HOP) - WINDOW // 2, 0, len(windows) - 1)
     taper = np.hamming(windows.shape[1]).astype(np.float32)
     for first in range(0, len(starts), WINDOWS_AT_ONCE):
         some = windows[starts[first : first + WINDOWS_AT_ONCE]]
-        centred = (some - some.mean(axis=1, keepdims=True)) * taper
-        yield np.abs(np.fft.rfft(centred, DFT_LENGTH, norm="ortho"))
+        yield (some - some.mean(axis=1, keepdims=True)) * taper
+
+
+def onset_spectra(features: Features) -> Iterator[Array]:
+    """Blocks of ``(windows, bins)`` amplitudes."""
+    for windows in _tapered_windows(features):
+        yield np.abs(np.fft.rfft(windows, DFT_LENGTH, norm="ortho"))
+
+
+def sounding_windows(features: Features) -> Array:
+    """Whether each window holds more than silence or dither. At least one does."""
+    strengths = np.concatenate([part.std(axis=1) for part in _tapered_windows(features)])
+    return strengths >= SILENT_SHARE * strengths.max()
 
 
 def sample_at(spectra: Array, bpms: Array, ratios: Array) -> Array:

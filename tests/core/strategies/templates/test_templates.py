@@ -12,7 +12,9 @@ import music
 import tempokit
 from support import estimate, features_of
 from tempokit.rhythm.tempo_curve import best_path
+from tempokit.strategies.loading import load_strategy
 from tempokit.strategies.model_file import Model, read_model, write_model
+from tempokit.strategies.registry import shipped_path
 from tempokit.strategies.templates import spectral_templates as templates
 from tempokit.strategies.templates.decision import Templates
 from tempokit.strategies.templates.fitting import fuzzy_k_means
@@ -88,6 +90,28 @@ def test_the_answer_is_the_median_of_the_path_and_not_its_mean():
     samples = np.concatenate([music.loop(130, 12), music.loop(110, 30)])
     result = estimate(samples, strategy="meter")
     assert (result.bpm, result.confidence) == (approx(110, abs=0.3), approx(30 / 42, abs=0.1))
+
+
+@pytest.mark.parametrize("strategy", ["meter", "templates"])
+@pytest.mark.parametrize("dither", [0, 2**-15])
+def test_silence_has_no_say(strategy, dither):
+    rest = dither * np.random.default_rng(0).triangular(-1, 0, 1, 60 * music.RATE).round()
+    loop = music.loop(96, 15)
+    alone = estimate(loop, strategy=strategy)
+    result = estimate(np.concatenate([loop, rest]), strategy=strategy)
+    assert (result.bpm, result.confidence) == (approx(96, abs=0.3), approx(1, abs=0.05))
+    assert (result.steady, result.meter_template) == (True, alone.meter_template)
+
+
+def test_the_curve_holds_through_silence_and_the_confidence_leaves_it_out():
+    silence = np.zeros(30 * music.RATE)
+    samples = np.concatenate([silence, music.loop(96, 30), silence, music.loop(140, 10)])
+    features = features_of(samples, templates.ONSET_ENERGY)
+    decision = load_strategy("meter", shipped_path("meter", None)).decide(features, None, None)
+    times, bpms = decision.tempo_curve
+    assert bpms[times < 58] == approx(96, rel=0.03)
+    assert bpms[times > 92] == approx(140, rel=0.01)
+    assert decision.candidates[0] == (approx(96, abs=0.3), approx(30 / 40, abs=0.1))
 
 
 SAME_BAR = pytest.mark.xfail(strict=True, reason="3/4 at 144 has the same bar and the same eighths")
