@@ -68,6 +68,7 @@ def train(
     start = Pipeline.of(settings).strategy if has_start else None
     label_set = read_labels(labels, column, estimates)
     _check_output(Path(output), labels, label_set)
+    label_set = _with_a_class(label_set, strategy_class(settings.strategy))
     needs = trainer.needs + (start.needs if start else ())
     examples = list(read_examples(label_set, needs, workers, progress))
     origin = f"{len(examples)} recordings: {label_set.name}"
@@ -95,6 +96,22 @@ def _check_output(output: Path, source: LabelSource, labels: LabelSet) -> None:
     inputs += [source] if isinstance(source, str | os.PathLike) else []
     if os.path.realpath(output) in map(os.path.realpath, inputs):
         raise ModelError("the model would overwrite its own input", output)
+
+
+def _with_a_class(labels: LabelSet, kind: type[Strategy]) -> LabelSet:
+    """The labels that a speed classifier has a class for. The others become problems."""
+    if not issubclass(kind, SpeedClassifier):
+        return labels
+    kept = LabelSet(labels.name, problems=list(labels.problems))
+    for label, place in zip(labels.labels, labels.places, strict=True):
+        if kind.class_of(label.speed, label.bpm) is None:
+            kept.problems.append(
+                f"{place}: no tempo, and {kind.name} has no class {label.speed!r}; "
+                f"its classes: {', '.join(kind.class_names)}"
+            )
+        else:
+            kept.add(label, place)
+    return kept
 
 
 def _accuracy(examples: Sequence[Example], judges: Iterable[tuple[int, Strategy]]) -> float | None:

@@ -25,6 +25,22 @@ def test_too_few_examples_names_the_missing_files(half_time, tmp_path, strategy)
     assert not (tmp_path / "a.npz").exists()
 
 
+@pytest.mark.parametrize(
+    ("strategy", "own", "foreign"), [("mood", "very ", "slow"), ("ioi", "", "very slow")]
+)
+def test_a_speed_that_the_strategy_lacks_is_named(half_time, tmp_path, strategy, own, foreign):
+    rows, song = half_time[1][4:14], half_time[1][0][0]
+    labels = [Label(path, speed=own + speed, fold=0) for path, *_, speed in rows]
+    labels.append(Label(song, 92, speed=foreign, fold=0))  # classed by its tempo
+    clean, mixed = (
+        tempokit.train(each, tmp_path / "a.npz", strategy=strategy, workers=1)
+        for each in (labels, [Label(song, speed=foreign, fold=0), *labels])
+    )
+    assert (mixed.examples, mixed.before, clean.problems) == (11, clean.before, ())
+    (problem,) = mixed.problems
+    assert problem.startswith(f"label 1: no tempo, and {strategy} has no class {foreign!r}")
+
+
 @pytest.mark.parametrize("strategy", ["forest", "mood", "ioi"])
 def test_only_one_class(half_time, tmp_path, strategy):
     labels = [Label(path, 100, estimate=100) for path, *_ in half_time[1][:10]]
