@@ -45,6 +45,8 @@ def evaluate(
     needs = [need for strategy in fixed.values() for need in strategy.needs]
     needs += [need for trainer in trainers.values() for need in trainer.needs]
     label_set = read_labels(labels, column, estimates)
+    for trainer in trainers.values():
+        trainer.prepare(label_set.labels)
 
     answers = {each.strategy: Answers(each.strategy in trainers) for each in chosen}
     read: list[Label] = []

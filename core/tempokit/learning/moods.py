@@ -34,7 +34,7 @@ def mood_classifier(path: str, form: str) -> Model:
 def read_moods(path: str, modified: int) -> tuple[Array, list[list[str]]]:
     """The audio features and the words of each row of a file with ``path`` and ``moods`` columns.
 
-    Cached, because every fold of a cross-validation asks for the same file.
+    Cached, because both forms of the classifier may be learned from the same file.
     """
     headings, rows = read_table(path, "path")
     if "moods" not in headings:

@@ -69,6 +69,7 @@ def train(
     label_set = read_labels(labels, column, estimates)
     _check_output(Path(output), labels, label_set)
     label_set = _with_a_class(label_set, strategy_class(settings.strategy))
+    trainer.prepare(label_set.labels)
     needs = trainer.needs + (start.needs if start else ())
     examples = list(read_examples(label_set, needs, workers, progress))
     origin = f"{len(examples)} recordings: {label_set.name}"

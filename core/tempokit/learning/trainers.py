@@ -5,6 +5,7 @@ That module has ``OPTIONS`` (each option's choices, the default first; None for 
 reads depends on the options, it also has ``needs(options)``.
 """
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from importlib import import_module
 from types import ModuleType
@@ -13,7 +14,7 @@ from tempokit.errors import LabelError, UsageError
 from tempokit.features.store import FrameFeature
 from tempokit.learning.examples import folds_of
 from tempokit.strategies.base import Strategy
-from tempokit.strategies.examples import Example
+from tempokit.strategies.examples import Example, Label
 from tempokit.strategies.loading import strategy_class
 from tempokit.strategies.model_file import Model, read_model
 
@@ -58,14 +59,24 @@ class Trainer:
         by_option = getattr(self._module, "needs", None)
         return by_option(self._options) if by_option else self._kind.needs
 
-    def fit(self, examples: Sequence[Example], trained_on: str = "") -> Model:
-        start = self._start
-        if moods := self._options.get("moods"):
-            # A fitting reads no files, so it gets this one as a model to start from.
+    def prepare(self, labels: Sequence[Label]) -> None:
+        """Learn from the ``moods`` file, once. Call it before the labels' long decoding.
+
+        A fitting reads no files, so it gets this one as a model to start from.
+        """
+        moods = self._options.pop("moods", None)
+        if moods and any(label.mood_scores for label in labels):
+            warnings.warn(
+                f"{moods}: not used, because the labels have mood scores of their own", stacklevel=3
+            )
+        elif moods:
             from tempokit.learning.moods import mood_classifier  # late: it loads scikit-learn
 
-            start = mood_classifier(moods, self._options["form"])
-        arrays, options = self._module.fit(examples, self._options, start)
+            self._start = mood_classifier(moods, self._options["form"])
+
+    def fit(self, examples: Sequence[Example], trained_on: str = "") -> Model:
+        self.prepare([example.label for example in examples])
+        arrays, options = self._module.fit(examples, self._options, self._start)
         return Model(self._kind.name, self._kind.feature_version or 0, trained_on, arrays, options)
 
     def out_of_fold(self, examples: Sequence[Example]) -> Iterator[tuple[int, Strategy]]:

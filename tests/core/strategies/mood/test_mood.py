@@ -104,6 +104,38 @@ def test_a_bad_file_of_mood_words_is_named(tmp_path, lines, cause):
     assert caught.value.path == str(moods)
 
 
+@pytest.mark.parametrize("call", ["train", "evaluate"])
+def test_the_file_of_mood_words_is_read_before_any_label_is_decoded(song, tmp_path, call):
+    decoded, labels = [], [Label(song, 124, fold=fold) for fold in (0, 1)]
+    common = {
+        "options": {"moods": str(tmp_path / "gone.csv")},
+        "progress": lambda done, _: decoded.append(done),
+        "workers": 1,
+    }
+    calls = {
+        "train": lambda: tempokit.train(labels, tmp_path / "a.npz", strategy="mood", **common),
+        "evaluate": lambda: tempokit.evaluate(
+            labels, strategies=["mood"], cross_validate=True, **common
+        ),
+    }
+    with pytest.raises(tempokit.LabelError, match=r"gone\.csv"):
+        calls[call]()
+    assert decoded == []
+
+
+def test_mood_words_beside_the_callers_scores_give_a_warning(half_time, tmp_path):
+    rows, moods = half_time[1][4:14], tmp_path / "moods.csv"
+    moods.write_text("\n".join(["path,moods", *(f"{row[0]},{row[3]}" for row in rows)]))
+    labels = [
+        Label(path, speed=f"very {speed}", fold=0, mood_scores={"busy": played})
+        for path, _, played, _, speed in rows
+    ]
+    model, options = tmp_path / "a.npz", {"moods": str(moods)}
+    with pytest.warns(UserWarning, match=r"moods\.csv: not used"):
+        tempokit.train(labels, model, strategy="mood", options=options, workers=1)
+    assert read_model(model).options["words"] == ["busy"]
+
+
 def test_the_repetition_rates_are_the_modulation_and_the_beat_spectrum():
     features = features_of(music.loop(120), *MOOD_NEEDS)
     modulation, beats = np.split(audio_features(features)[REPETITION_RATES], 2)
