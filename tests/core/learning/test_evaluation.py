@@ -89,6 +89,16 @@ def test_a_missing_file_is_named_and_the_rest_are_measured(tmp_path, song):
     assert json.loads(done.stdout)["strategies"]["fusion"]["accuracy1"] == 1
 
 
+def test_rows_without_an_estimate_are_named_and_left_out(tmp_path, song):
+    lines = [f"{song},124,{theirs}" for theirs in ("124", "", "0")]
+    (tmp_path / "a.csv").write_text("\n".join(["path,bpm,theirs", *lines]))
+    report = tempokit.evaluate(
+        tmp_path / "a.csv", strategies=["pulse"], estimates="theirs", workers=1
+    )
+    assert (report["count"], report["strategies"]["given"]["accuracy1"]) == (1, 1)
+    assert ["no tempo in the column 'theirs'" in each for each in report["problems"]] == [True] * 2
+
+
 @needs_corpus
 def test_whole_songs():
     strategies = ["fusion", "pulse", "novelty", "forest"]
