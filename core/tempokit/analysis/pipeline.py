@@ -1,7 +1,7 @@
 """The one path from a source to an ``Estimate``: audio, features, strategy, result."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from dataclasses import replace
 from typing import Any
 
@@ -69,8 +69,11 @@ def read_features(
 ) -> tuple[Features, tuple[str, ...]]:
     """The features of a file or an array, and any warnings from the decoder."""
     if not is_path(source):
-        if sample_rate is None:
+        if sample_rate is None and isinstance(source, Sized):
             raise UsageError("an array needs sample_rate=")
+        if sample_rate is None:
+            kind = type(source).__name__
+            raise UsageError(f"the source must be a path or an array of samples, not {kind}")
         return extract(_array_blocks(source, checked_sample_rate(sample_rate)), wanted), ()
     if sample_rate is not None:
         raise UsageError("sample_rate= is for arrays; a file has its own")

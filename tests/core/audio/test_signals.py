@@ -103,6 +103,7 @@ def test_nan_and_infinity(bad, position):
     ("samples", "options", "cause"),
     [
         (LOOP, {}, "needs sample_rate"),
+        (None, {}, "a path or an array of samples, not NoneType"),
         (LOOP, {"sample_rate": 100}, "between 4000 and 768000"),
         (LOOP, {"sample_rate": float("nan")}, "number of Hz"),
         ("a.wav", {"sample_rate": 44100}, "for arrays"),
