@@ -148,7 +148,9 @@ def temporal_flatness(source: Source, *, sample_rate: float | None = None) -> Se
     """TF_W, from 30 to 3000 Hz (Schreiber & Müller 2017, equation 5).
 
     ``times`` and ``values`` are ``(windows,)``: one at the centre of each whole window of 4.64 s.
-    Values run from 0, sharp onsets, to 1, an unchanging sound, and are NaN in digital silence.
+    Values lie between 0, for sharp onsets, and 1, and are NaN in digital silence. A steady sound
+    stays below 1, because the power in its bins still varies: white noise gives 0.56, and a sine
+    about 0.5 to 0.9.
     """
     values = _read(source, sample_rate, flatness.TEMPORAL_FLATNESS)[flatness.TEMPORAL_FLATNESS]
     centre = (flatness.TEMPORAL_WINDOW - 1) / 2 / SCHREIBER_FRAMING.frame_rate
@@ -162,7 +164,8 @@ def spectral_templates(
 
     ``times`` is ``(windows,)``, two a second; ``ratios`` and ``bpms`` are ``(48,)``, from 1/4 to 8
     times the tempo; ``values`` is ``(windows, 48)``, each row at unit length. A window is 8 s long,
-    and stays inside the audio at either end.
+    and stays inside the audio at either end. Rows are all 0 in digital silence. The spectrum ends
+    at 2,584 BPM, so for a tempo above 323 the top columns only repeat its last bin.
 
     Args:
         bpm: The tempo. By default, the one that the strategy ``templates`` finds.
@@ -183,8 +186,9 @@ def spectral_templates(
 def interval_reliability(source: Source, *, sample_rate: float | None = None) -> Reliability:
     """The IOI reliability R(T) (Chang & Lin 2005, figure 3), as a mean over 8 s excerpts.
 
-    ``intervals`` and ``values`` are ``(112,)``, from 0.104 to 1.393 s. The values add up to 1, or
-    are all 0 for a sound without onsets.
+    ``intervals`` and ``values`` are ``(112,)``, from 0.104 to 1.393 s. The values add up to 1
+    however faint the onsets are, even for a steady sine, so they do not tell whether there is a
+    pulse. The peak is not the tempo: multiples of the beat's interval score as well as it does.
     """
     values = intervals.mean_reliability(_read(source, sample_rate, intervals.ONSET_DEGREE))
     return Reliability(intervals.INTERVALS / intervals.FRAMING.frame_rate, values)
