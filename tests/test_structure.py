@@ -15,7 +15,6 @@ from support import ROOT
 LAYERS = (
     ("__main__", "cli"),
     ("descriptors",),
-    ("export",),
     ("learning",),
     ("analysis",),
     ("strategies",),
@@ -124,8 +123,8 @@ def private_names(module, text):
     return [name for name in names_used(module, text) if not is_public(*name.split("."))]
 
 
-def test_every_part_of_the_core_has_a_layer():
-    assert {module.split(".")[1] for module in CORE} - {"__init__"} <= set(DEPTH)
+def test_the_layers_are_the_parts_of_the_core():
+    assert {module.split(".")[1] for module in CORE} - {"__init__"} == set(DEPTH)
 
 
 def test_no_import_runs_upward():
