@@ -29,8 +29,10 @@ def computed(item: Item, estimate: tempokit.Estimate, tag: int | None) -> Change
     }
     change = _completed(item, change, estimate.speed, tag)
     history, step = records.history_of(item), _step(item, change, tag)
-    if fields.is_computed(item) and not files.is_news(item, tag):
-        if step_to_undo(item):
+    last = step_to_undo(item)
+    is_ours = fields.is_computed(item) and not files.is_news(item, tag)
+    if is_ours and not files.is_respelled(item, last):
+        if last:
             # A second --force must not push the user's old value out of reach.
             return change | records.history_change(
                 [*history[:-1], history[-1] | {"to": step["to"]}]

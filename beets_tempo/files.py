@@ -46,6 +46,18 @@ def is_as_before(item: Item, step: records.Step) -> bool:
     return tag.text == step["text"]
 
 
+def is_respelled(item: Item, step: records.Step | None) -> bool:
+    """Whether another program wrote the tag since ``step``, though beets may read the same number.
+
+    beets drops decimals as it reads, and neither it nor the plugin writes any.
+    """
+    try:
+        tag = tempokit.TempoTag(item.filepath)
+    except tempokit.TagError:
+        return False
+    return bool(tag.text and not tag.text.isdigit()) and not (step and is_as_before(item, step))
+
+
 def write(item: Item, bpm: int, step: records.Step | None = None) -> None:
     """Tag the file with ``bpm``, or with its text from before ``step``. Plugins may forbid it.
 

@@ -11,6 +11,8 @@ from beets_tempo import changes, fields, files, records
 from beets_tempo.tagger import CHANGED_IN_FILE, Tagger
 from tempokit import Verdict
 
+EDITED_SINCE = "edited since, and left"
+
 
 def check(tagger: Tagger, items: Iterable[Item]) -> None:
     for item, verdict, _ in _disagreements(tagger, items):
@@ -31,7 +33,7 @@ def undo(tagger: Tagger, items: Iterable[Item]) -> None:
         if step := changes.step_to_undo(item):
             _take_back(tagger, item, step)
         elif fields.own(item, fields.HISTORY):
-            tagger.note(item, "edited since, and left")
+            tagger.note(item, EDITED_SINCE)
         else:
             tagger.tally["with nothing to undo"] += 1
 
@@ -49,6 +51,9 @@ def scale(tagger: Tagger, items: Iterable[Item], factor: Fraction) -> None:
 def _take_back(tagger: Tagger, item: Item, step: records.Step) -> None:
     if files.is_news(item, files.tempo_in(item)) and not files.is_as_before(item, step):
         tagger.note(item, CHANGED_IN_FILE)
+        return
+    if tagger.write and files.is_respelled(item, step):
+        tagger.note(item, EDITED_SINCE)
         return
     # The tag comes first, and the step stays if that fails: it holds the only copy of the text.
     if tagger.write and not tagger.pretend:  # noqa: SIM102

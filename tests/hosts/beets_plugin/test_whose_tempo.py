@@ -5,6 +5,8 @@ import os
 
 import pytest
 
+import tempokit
+
 UNWRITTEN = {"copy": False, "write": False}
 
 
@@ -155,3 +157,23 @@ def test_a_history_in_an_unknown_format_is_left_alone(library):
     messages = library.beet("tempo", "--scale", "2").stderr
     assert library.items() == before
     assert "bpm_history is not one that this version can read" in messages
+
+
+def test_undo_leaves_decimals_that_another_program_added(library):
+    path = library.track("a.flac", bpm=62)
+    library.add_in_place()
+    library.beet("tempo", "--fix")
+    tempokit.TempoTag(path).write(124.03, decimals=2)
+    assert "1 edited since" in library.beet("tempo", "--undo").stderr
+    assert (tempokit.TempoTag(path).text, library.bpms()) == ("124.03", {"a.flac": 124})
+
+
+def test_a_second_force_keeps_decimals_that_another_program_added(library):
+    path = library.track("a.flac", bpm=62)
+    library.add_in_place()
+    library.beet("tempo", "--force", "--nowrite")
+    tempokit.TempoTag(path).write(62.5, decimals=1)
+    library.beet("tempo", "--force")
+    assert library.tags() == {"a.flac": 124}
+    library.beet("tempo", "--undo")
+    assert tempokit.TempoTag(path).text == "62.5"
