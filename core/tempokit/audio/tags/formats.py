@@ -18,6 +18,7 @@ from tempokit.audio.tags.chunks import DsfField, IffField
 from tempokit.audio.tags.id3 import LeadingField
 from tempokit.audio.tags.mp4 import Mp4Field
 from tempokit.audio.tags.ogg import FLAC, OPUS, SPEEX, VORBIS, OggField
+from tempokit.audio.tags.refusals import plain_refusal
 from tempokit.audio.tags.splices import Field, holds
 from tempokit.audio.tags.vorbis import FlacField
 from tempokit.errors import TagError, reason
@@ -58,7 +59,8 @@ def read_with_mutagen(path: Path) -> Reading:
         file: Any = mutagen.File(path, _candidates(path))
     except Exception as error:  # damage can raise anything in its parsers
         cause = error.args[0] if error.args and isinstance(error.args[0], OSError) else error
-        raise TagError(f"its tags cannot be read: {reason(cause)}") from None
+        plain = None if isinstance(cause, OSError) and cause.errno else plain_refusal(path)
+        raise TagError(plain or f"its tags cannot be read: {reason(cause)}") from None
     kind = FORMATS.get(type(file).__name__)
     # Anything that is named .mp3 may hold a few bytes that look like an mp3 frame.
     if kind is None or (getattr(file.info, "sketchy", False) and not file.tags):

@@ -159,6 +159,12 @@ def test_links_and_permissions_are_kept(tmp_path):
         ("text.mp3", lambda: b"words" * 99, "cannot be read"),
         ("a.mka", lambda: tagged_files.audio("matroska", "flac"), "has no tempo tag"),
         ("raw.aac", lambda: tagged_files.audio("adts", "aac"), "has no tempo tag"),
+        ("id3.aac", lambda: tagged_files.audio("adts", "aac", write_id3v2="1"), "raw AAC has no"),
+        ("big.wav", lambda: tagged_files.audio("wav", "pcm_s16le", rf64="always"), "64-bit wav"),
+        ("flac.mp3", lambda: tagged_files.audio("flac", "flac"), "rename it to end in .flac"),
+        ("mp3.flac", lambda: tagged_files.audio("mp3", "libmp3lame"), "rename it to end in .mp3"),
+        ("wav.flac", lambda: tagged_files.audio("wav", "pcm_s16le"), "rename it to end in .wav"),
+        ("text.flac", lambda: b"words" * 99, "it is not audio"),
         ("cut.wav", lambda: tagged_files.audio("wav", "pcm_s16le")[:-500], "do not add up"),
     ],
 )
