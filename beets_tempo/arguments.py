@@ -24,7 +24,7 @@ SWITCHES = (
     (("--quick",), "decode only a few stretches of each track"),
     (("--check",), "list the stored tempos that look wrong"),
     (("--fix",), "mend the stored tempos that are clearly at a wrong level"),
-    (("--undo",), "put back the tempos that --fix, --force or --scale replaced"),
+    (("--undo",), "put back the tempos that --fix, --force, --scale or --labels replaced"),
     (("--learn",), "adapt the model to the tempos of the matching tracks"),
 )
 
@@ -37,6 +37,18 @@ def subcommand() -> Subcommand:
         parser.add_option(*names, action="store_true", default=False, help=text)
     parser.add_option(
         "--scale", metavar="FACTOR", help="multiply stored tempos by 2, 1/2, 3/2 or 2/3"
+    )
+    parser.add_option(
+        "--review", metavar="PAGE.html", help="write a page on which to settle doubtful tempos"
+    )
+    parser.add_option(
+        "--below",
+        type="float",
+        metavar="CONFIDENCE",
+        help=f"with --review: list tracks under this (default {tempokit.DOUBT_CONFIDENCE})",
+    )
+    parser.add_option(
+        "--labels", metavar="CSV", help="store this file's tempos as yours, or --learn from them"
     )
     parser.add_option(
         "-w", "--write", action="store_true", help="write the tempo to the files' tags"

@@ -1,5 +1,6 @@
 """``beet tempo``: from flags to one action."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -13,25 +14,41 @@ from beets.library import Library
 from confuse import ConfigView
 
 import tempokit
-from beets_tempo import mending
+from beets_tempo import mending, reviewing
 from beets_tempo.learning import learn
 from beets_tempo.settings import read_settings
 from beets_tempo.tagger import Tagger
 from beets_tempo.tracks import Counted, matching
 
-ACTIONS = {"check": mending.check, "fix": mending.fix, "undo": mending.undo, "learn": learn}
+ACTIONS: dict[str, Callable[..., None]] = {
+    "check": mending.check,
+    "fix": mending.fix,
+    "undo": mending.undo,
+    "learn": learn,
+}
 FACTORS = tuple(map(Fraction, ("2", "1/2", "3/2", "2/3", "3", "1/3", "4/3", "3/4")))
 
 
 def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: Any) -> None:
     chosen = [
-        name for name in (*ACTIONS, "scale", "force") if getattr(flags, name) not in (None, False)
+        name
+        for name in (*ACTIONS, "scale", "force", "review")
+        if getattr(flags, name) not in (None, False)
     ]
+    if flags.labels is not None and not flags.learn:
+        chosen.append("labels")
+    if flags.below is not None and flags.review is None:
+        raise UserError("--below needs --review")
     if len(chosen) > 1:
         raise UserError(f"--{chosen[0]} and --{chosen[1]} cannot be combined")
     action = ACTIONS.get(chosen[0] if chosen else "", Tagger.fill)
     if flags.scale is not None:
         action = partial(mending.scale, factor=_factor(flags.scale))
+    elif flags.review is not None:
+        below = tempokit.DOUBT_CONFIDENCE if flags.below is None else flags.below
+        action = partial(reviewing.review, page=flags.review, below=below)
+    elif flags.labels is not None:
+        action = partial(learn if flags.learn else reviewing.apply_labels, labels=flags.labels)
     settings = read_settings(config, use_learned=not flags.learn)
     settings = replace(
         settings,
@@ -45,7 +62,7 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
         ui.print_("No tracks match the query." if query else "The library has no tracks.")
         return
     items = Counted(chain([first], matches))
-    write = ui.should_write(flags.write) and not (flags.check or flags.learn)
+    write = ui.should_write(flags.write) and not (flags.check or flags.learn or flags.review)
     tagger = Tagger(lib, settings, log, write=write, pretend=flags.pretend)
     try:
         action(tagger, tagger.prepared(items))

@@ -1,6 +1,7 @@
 """``--learn``: adapt the model to the tempos in the library."""
 
 import heapq
+import os
 import random
 from collections.abc import Iterable
 
@@ -10,6 +11,7 @@ from beets.library import Item
 
 import tempokit
 from beets_tempo import fields
+from beets_tempo.reviewing import labelled_tempos
 from beets_tempo.settings import LEARNING_STRATEGY, learned_model
 from beets_tempo.tagger import Tagger
 
@@ -18,13 +20,13 @@ MOST_TRACKS = 400
 PROGRESS_EVERY = 25
 
 
-def learn(tagger: Tagger, items: Iterable[Item]) -> None:
+def learn(tagger: Tagger, items: Iterable[Item], labels: str | None = None) -> None:
     settings, log = tagger.settings, tagger.log
     if settings.strategy not in (None, LEARNING_STRATEGY):
         raise UserError(
             f"tempo.strategy: --learn needs {LEARNING_STRATEGY}, not {settings.strategy}"
         )
-    teachers = _teachers(items)
+    teachers = _teachers(items) if labels is None else _labelled(tagger, items, labels)
     if not teachers:
         raise UserError("nothing to learn from: no matching track has a tempo from elsewhere")
 
@@ -63,6 +65,16 @@ def learn(tagger: Tagger, items: Iterable[Item]) -> None:
             )
     finally:
         candidate.unlink(missing_ok=True)
+
+
+def _labelled(tagger: Tagger, items: Iterable[Item], labels: str) -> "list[tempokit.Label]":
+    tempos = labelled_tempos(tagger, labels)
+    paths = (os.path.realpath(item.filepath) for item in items)
+    matching = sorted({path for path in paths if path in tempos})
+    if not matching:
+        raise UserError(f"nothing to learn from: {labels} names none of the matching tracks")
+    drawn = random.Random(0).sample(matching, min(len(matching), MOST_TRACKS))
+    return [tempokit.Label(path, tempos[path]) for path in drawn]
 
 
 def _teachers(items: Iterable[Item]) -> "list[tempokit.Label]":

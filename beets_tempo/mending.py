@@ -17,7 +17,7 @@ EDITED_SINCE = "edited since, and left"
 def check(tagger: Tagger, items: Iterable[Item]) -> None:
     for item, verdict, _ in _disagreements(tagger, items):
         tagger.tally["for --fix to mend" if _fixable(tagger, verdict) else "in doubt"] += 1
-        ui.print_(f"{item}: {_comparison(item, verdict)}")
+        ui.print_(f"{item}: {verdict.comparison(item.bpm)}")
 
 
 def fix(tagger: Tagger, items: Iterable[Item]) -> None:
@@ -25,7 +25,7 @@ def fix(tagger: Tagger, items: Iterable[Item]) -> None:
         if _fixable(tagger, verdict):
             tagger.store(item, changes.computed(item, verdict.estimate, tag), "mended")
         else:
-            tagger.note(item, "left in doubt", _comparison(item, verdict))
+            tagger.note(item, "left in doubt", verdict.comparison(item.bpm))
 
 
 def undo(tagger: Tagger, items: Iterable[Item]) -> None:
@@ -65,12 +65,6 @@ def _take_back(tagger: Tagger, item: Item, step: records.Step) -> None:
 
 def _fixable(tagger: Tagger, verdict: Verdict) -> bool:
     return verdict.is_fixable(max(tagger.settings.fix_confidence, tagger.settings.min_confidence))
-
-
-def _comparison(item: Item, verdict: Verdict) -> str:
-    bpm, confidence = verdict.estimate.bpm or 0, verdict.estimate.confidence
-    factor = verdict.level or f"{bpm / item.bpm:.2f}"
-    return f"stored {item.bpm}, found {bpm:.2f}, factor {factor}, confidence {confidence:.2f}"
 
 
 def _disagreements(

@@ -106,6 +106,9 @@ class Tagger:
         self.tally[verdict] += 1
         self.log.info("{}{}: {}{}", self._position, item, verdict, detail and f" ({detail})")
 
+    def complain(self, problem: str) -> None:
+        self.log.error("{}", _printable(problem))
+
     def store(self, item: Item, change: fields.Change, verdict: str, tag_too: bool = True) -> None:
         exact, confidence = change.get(fields.EXACT), change.get(fields.CONFIDENCE)
         detail = f"{item.bpm} -> " if item.bpm else ""

@@ -17,6 +17,25 @@ from beets_library import BeetsLibrary
 from support import ROOT, require_host, run
 
 
+def tag_and_review(tempokit, packages, folder, outside):
+    song = music.write(folder / "tagged.flac", music.loop(124, 8))
+    assert "no tag -> 124" in run(tempokit, "tag", song, **outside).stdout
+
+    libraries, bare = packages / "libraries.pth", folder / "without-extras"
+    bare.mkdir()
+    for entry in Path(sysconfig.get_path("purelib")).iterdir():
+        if not entry.name.startswith("mutagen"):
+            (bare / entry.name).symlink_to(entry)
+    everything = libraries.read_text()
+    libraries.write_text(str(bare))
+    assert '"tempokit[tags]"' in run(tempokit, "tag", song, status=2, **outside).stderr
+    review = run(tempokit, "review", song, "--below", 1, "-o", "page.html", **outside)
+    assert "1 track to review" in review.stdout
+    assert '"tempokit[tags]"' in review.stderr
+    assert "class Player" in (folder / "page.html").read_text(encoding="utf-8")
+    libraries.write_text(everything)
+
+
 @pytest.mark.parametrize("has_compiler", [True, False])
 def test_the_wheel_works_outside_the_checkout(tmp_path, song, has_compiler):
     environment = os.environ | ({} if has_compiler else {"CC": "no-such-cc"})
@@ -51,6 +70,8 @@ def test_the_wheel_works_outside_the_checkout(tmp_path, song, has_compiler):
     where = "import beetsplug.tempo as b, tempokit as t; print(b.__file__, t.__file__)"
     assert run(python, "-c", where, **outside).stdout.count(str(packages)) == 2
     assert "BPM" in run(tempokit, "estimate", song, **outside).stdout
+    if has_compiler:
+        tag_and_review(tempokit, packages, tmp_path, outside)
     library = BeetsLibrary(tmp_path)
     library.track("a.mp3")
     run(python, "-m", "beets", "import", "-A", library.inbox, cwd=tmp_path, env=library.environment)

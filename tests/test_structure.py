@@ -15,6 +15,7 @@ from support import ROOT
 LAYERS = (
     ("__main__", "cli"),
     ("descriptors",),
+    ("export",),
     ("learning",),
     ("analysis",),
     ("strategies",),

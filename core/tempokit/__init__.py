@@ -18,12 +18,14 @@ if TYPE_CHECKING:
     from tempokit.analysis.whole import correct, estimate
     from tempokit.audio.tags.tempo_tag import TempoTag
     from tempokit.errors import AudioError, LabelError, ModelError, TagError, TempoError, UsageError
+    from tempokit.export.review.page import Review, write_review
     from tempokit.learning.evaluate import evaluate
+    from tempokit.learning.tempos import read_tempos
     from tempokit.learning.train import Training, train
     from tempokit.result import Candidate, Estimate, Series, Tempogram, Timeline, speed_of
     from tempokit.strategies.examples import Label
     from tempokit.strategies.registry import shipped_models, strategy_names
-    from tempokit.verdicts import FIX_CONFIDENCE, Verdict, is_tempo, judge_tempo
+    from tempokit.verdicts import DOUBT_CONFIDENCE, FIX_CONFIDENCE, Verdict, is_tempo, judge_tempo
 
 _HOMES = {
     "analysis.blocks": ("Analyser",),
@@ -38,10 +40,13 @@ _HOMES = {
     "strategies.examples": ("Label",),
     "learning.train": ("Training", "train"),
     "audio.tags.tempo_tag": ("TempoTag",),
-    "verdicts": ("FIX_CONFIDENCE", "Verdict", "is_tempo", "judge_tempo"),
+    "export.review.page": ("Review", "write_review"),
+    "learning.tempos": ("read_tempos",),
+    "verdicts": ("DOUBT_CONFIDENCE", "FIX_CONFIDENCE", "Verdict", "is_tempo", "judge_tempo"),
 }
 
 __all__ = [
+    "DOUBT_CONFIDENCE",
     "FIX_CONFIDENCE",
     "Analyser",
     "AudioError",
@@ -53,6 +58,7 @@ __all__ = [
     "ModelError",
     "Mood",
     "Outcome",
+    "Review",
     "Series",
     "TagError",
     "TempoError",
@@ -73,10 +79,12 @@ __all__ = [
     "judge_tempo",
     "limits",
     "metrics",
+    "read_tempos",
     "shipped_models",
     "speed_of",
     "strategy_names",
     "train",
+    "write_review",
 ]
 
 

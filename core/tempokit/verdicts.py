@@ -12,6 +12,8 @@ from tempokit.result import Estimate, speed_of
 LOWEST_BPM, HIGHEST_BPM = 20, 600
 # By default, a tempo is mended when the other level is twice as likely as all else.
 FIX_CONFIDENCE = 0.67
+# By default, a tempo with less confidence than this is worth a listen.
+DOUBT_CONFIDENCE = 0.8
 # Other tools are mostly right, and otherwise mostly an octave off, so their answer is evidence
 # too. These are the odds of each factor from their tempo to the true one.
 ODDS = {Fraction(1): 1.0} | {
@@ -41,6 +43,12 @@ class Verdict(NamedTuple):
     def is_fixable(self, confidence: float = FIX_CONFIDENCE) -> bool:
         """Whether the stored tempo is at a wrong level, with at least this confidence."""
         return self.level not in (None, 1) and self.estimate.confidence >= confidence
+
+    def comparison(self, stored: float) -> str:
+        """The stored tempo beside the likeliest one, in words."""
+        bpm, confidence = self.estimate.bpm or 0, self.estimate.confidence
+        factor = self.level or f"{bpm / stored:.2f}"
+        return f"stored {stored:g}, found {bpm:.2f}, factor {factor}, confidence {confidence:.2f}"
 
 
 def judge_tempo(stored: float, estimate: Estimate) -> Verdict:

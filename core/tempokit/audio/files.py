@@ -20,10 +20,11 @@ from tempokit.errors import AudioError, TempoError, reason
 class AudioFile:
     """A context manager. Any ``TempoError`` raised inside it names the file.
 
-    Times are on the file's clock, which ``clock.py`` defines.
+    Times are on the file's clock, which ``clock.py`` defines. ``rate`` is that of the blocks.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], rate: int = SAMPLE_RATE) -> None:
+        self._rate = rate
         self.path = os.fspath(path)
         self._losses = Losses()
 
@@ -52,12 +53,18 @@ class AudioFile:
     def warnings(self) -> tuple[str, ...]:
         return self._losses.warnings
 
+    def text_tag(self, name: str) -> str:
+        """Such as the title; empty if there is none. Ogg keeps its tags with the stream."""
+        tables = [self._container.metadata, *(s.metadata for s in self._container.streams.audio)]
+        tags = (tag for table in tables for tag in table.items())
+        return next((text for key, text in tags if key.lower() == name), "")
+
     def blocks(self) -> Iterator[Array]:
         """The whole recording, from zero on its clock."""
         start, decoded = self._track.clock.start, False
-        yield from _silence(start)
-        lead_in = max(0, round(-start * SAMPLE_RATE))
-        for block in _mono(self._all_batches(), start):
+        yield from _silence(start, self._rate)
+        lead_in = max(0, round(-start * self._rate))
+        for block in _mono(self._all_batches(), self._rate, start):
             yield block[lead_in:]
             lead_in, decoded = max(0, lead_in - len(block)), True
         if self._losses.damaged and not decoded:
@@ -71,7 +78,7 @@ class AudioFile:
 
     def stretch(self, start: float, seconds: float) -> Iterator[Array]:
         """At least ``seconds`` from about ``start``, of a file that has a ``seekable_duration``."""
-        return _mono(self._track.batches_from(start), start, start + seconds)
+        return _mono(self._track.batches_from(start), self._rate, start, start + seconds)
 
     def _all_batches(self) -> Iterator[Batch]:
         yield from self._track.batches()
@@ -83,7 +90,9 @@ class AudioFile:
                 self._losses.note_damage()
 
 
-def _mono(batches: Iterable[Batch], time: float, until: float = np.inf) -> Iterator[Array]:
+def _mono(
+    batches: Iterable[Batch], rate: int, time: float, until: float = np.inf
+) -> Iterator[Array]:
     """``time`` is that of the first batch."""
     stream = None
     for batch in batches:
@@ -93,9 +102,9 @@ def _mono(batches: Iterable[Batch], time: float, until: float = np.inf) -> Itera
             yield from stream.flush()
             stream = None
         if isinstance(batch, Gap):
-            yield from _silence(batch.seconds)
+            yield from _silence(batch.seconds, rate)
         else:
-            stream = stream or MonoStream(checked_sample_rate(batch.sample_rate))
+            stream = stream or MonoStream(checked_sample_rate(batch.sample_rate), rate)
             yield from stream.feed(_channels_of(batch))
         if time >= until:
             break
@@ -103,8 +112,8 @@ def _mono(batches: Iterable[Batch], time: float, until: float = np.inf) -> Itera
         yield from stream.flush()
 
 
-def _silence(seconds: float) -> Iterator[Array]:
-    for left in range(round(seconds * SAMPLE_RATE), 0, -CHUNK):
+def _silence(seconds: float, rate: int) -> Iterator[Array]:
+    for left in range(round(seconds * rate), 0, -CHUNK):
         yield np.zeros(min(left, CHUNK), np.float32)
 
 

@@ -49,9 +49,9 @@ def downmix(channels: Channels, mono: Array) -> None:
 class MonoStream:
     """Takes blocks of one recording, each a row for each channel, and yields mono float32."""
 
-    def __init__(self, sample_rate: int) -> None:
+    def __init__(self, sample_rate: int, mono_rate: int = SAMPLE_RATE) -> None:
         self.sample_rate = sample_rate
-        self._resampler = Resampler("flt", "mono", SAMPLE_RATE, options=RESAMPLING)
+        self._resampler = Resampler("flt", "mono", mono_rate, options=RESAMPLING)
         self._waiting: list[Channels] = []
         self._waiting_samples = 0
         self._samples = 0

@@ -157,4 +157,8 @@ def test_the_command_starts_without_numpy_or_pyav():
 
 def test_every_public_name_loads():
     for name in tempokit.__all__:
-        assert getattr(tempokit, name).__name__.removeprefix("tempokit.") == name
+        found = getattr(tempokit, name)
+        if name.isupper():
+            assert isinstance(found, float)
+        else:
+            assert found.__name__.removeprefix("tempokit.") == name

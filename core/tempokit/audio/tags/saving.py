@@ -54,6 +54,12 @@ def check_last_write(path: Path) -> None:
         spare.unlink()
 
 
+def remove_copy(path: Path) -> None:
+    """The unfinished copy that a crash left beside a file."""
+    with suppress(OSError):
+        path.with_name(_copy_name(path)).unlink()
+
+
 def _change_in_place(path: Path, splices: list[Splice], copy: Path) -> None:
     """The checked copy outlasts whatever interrupts this."""
     before = _digest(path)

@@ -23,6 +23,11 @@ SEPARATOR = "\0"
 MOST_DECIMALS = 6
 
 
+def require_mutagen() -> None:
+    if find_spec("mutagen") is None:
+        raise UsageError('tags need mutagen: pip install "tempokit[tags]"')
+
+
 class TempoTag:
     """The tempo tag of an audio file. Writing it changes no other tag, and no audio.
 
@@ -34,8 +39,7 @@ class TempoTag:
     """
 
     def __init__(self, path: str | bytes | os.PathLike[str]) -> None:
-        if find_spec("mutagen") is None:
-            raise UsageError('tags need mutagen: pip install "tempokit[tags]"')
+        require_mutagen()
         self._name = os.fsdecode(path)
         with self._errors():
             self._path = Path(os.path.realpath(self._name))

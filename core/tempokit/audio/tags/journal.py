@@ -1,0 +1,174 @@
+"""What ``tempokit tag`` wrote to each file, so that it can be taken back.
+
+A step is stored before its file is touched, and is marked as pending until the file is whole
+again. After a crash, the tag itself tells whether a pending step happened.
+"""
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from platformdirs import user_state_path
+
+from tempokit.audio.tags.saving import remove_copy
+from tempokit.audio.tags.tempo_tag import TempoTag
+from tempokit.errors import TagError, TempoError, reason
+
+VERSION = 1
+NAME = "tag-journal.sqlite3"
+BUSY_SECONDS = 60
+# The texts are JSON, since a tag may hold NUL and bytes that are not UTF-8.
+SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS steps (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    path BLOB NOT NULL,
+    old_text TEXT NOT NULL,
+    new_text TEXT NOT NULL,
+    by_user INTEGER NOT NULL,
+    pending INTEGER NOT NULL
+);
+CREATE INDEX IF NOT EXISTS steps_of_path ON steps (path);
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+
+
+class Step(NamedTuple):
+    id: int
+    old_text: str | None
+    new_text: str | None
+    by_user: bool
+    pending: bool
+
+
+@contextmanager
+def open_journal(writing: bool) -> Iterator["Journal"]:
+    """Without ``writing``, a journal that is not there yet is not made."""
+    path = user_state_path("tempokit", appauthor=False) / NAME
+    with _errors(path):
+        if writing:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        place = path if writing or path.exists() else ":memory:"
+        database = sqlite3.connect(place, timeout=BUSY_SECONDS, isolation_level=None)
+    try:
+        with _errors(path):
+            [version] = database.execute("PRAGMA user_version").fetchone()
+            if version > VERSION:
+                raise TempoError("this undo journal is from a later tempokit; upgrade", path)
+            if not version:
+                database.executescript(SCHEMA)
+        yield Journal(database, path)
+    finally:
+        database.close()
+
+
+class Journal:
+    """``tag`` is always the tag of ``path``, as just read."""
+
+    def __init__(self, database: sqlite3.Connection, path: Path) -> None:
+        self._database, self._path = database, path
+
+    def knows(self, path: str) -> bool:
+        return bool(self._stored(path))
+
+    def is_users(self, path: str, tag: TempoTag) -> bool:
+        """Whether the tempo came from a label file, or was changed since we wrote one."""
+        if tag.bpm is None or not (steps := self._steps(path, tag)):
+            return False
+        return steps[-1].by_user or steps[-1].new_text != tag.text
+
+    def write(self, path: str, tag: TempoTag, text: str, by_user: bool = False) -> None:
+        """A user's tempo is noted even if the tag already holds it."""
+        self._settle(path, tag)
+        is_change = text != tag.text
+        if not (is_change or by_user):
+            return
+        self._run(
+            "INSERT INTO steps VALUES (NULL, ?, ?, ?, ?, ?)",
+            *(_key(path), json.dumps(tag.text), json.dumps(text), by_user, is_change),
+        )
+        if is_change:
+            self._restore(path, tag, text)
+
+    def last_change(self, path: str, tag: TempoTag) -> Step | None:
+        """Computed tempos in a row count as one, so that none pushes the old tag out of reach."""
+        if not (steps := self._steps(path, tag)):
+            return None
+        *earlier, change = steps
+        for step in reversed(earlier):
+            if change.by_user or step.by_user or step.new_text != change.old_text:
+                break
+            change = step._replace(new_text=change.new_text)
+        return change
+
+    def undo(self, path: str, tag: TempoTag, change: Step) -> None:
+        self._settle(path, tag)
+        key = _key(path)
+        # One step again, which a crash then leaves either done or not done.
+        self._run("BEGIN IMMEDIATE")
+        self._run("DELETE FROM steps WHERE path = ? AND id > ?", key, change.id)
+        self._run(
+            "UPDATE steps SET new_text = ?, pending = 1 WHERE id = ?",
+            *(json.dumps(change.new_text), change.id),
+        )
+        self._run("COMMIT")
+        self._restore(path, tag, change.old_text)
+
+    def tidy(self, path: str, tag: TempoTag) -> None:
+        """Remove what a crash left of a write to this file."""
+        if self._settle(path, tag):
+            remove_copy(Path(os.path.realpath(path)))
+
+    def _restore(self, path: str, tag: TempoTag, text: str | None) -> None:
+        try:
+            tag.restore(text)
+        except TagError:
+            self._settle(path, TempoTag(path))
+            raise
+        self._settle(path, tag)
+
+    def _settle(self, path: str, tag: TempoTag) -> bool:
+        """Whether there was a pending step."""
+        pending = [step for step in self._stored(path) if step.pending]
+        for step in pending:
+            if _has_happened(step, tag):
+                self._run("UPDATE steps SET pending = 0 WHERE id = ?", step.id)
+            else:
+                self._run("DELETE FROM steps WHERE id = ?", step.id)
+        return bool(pending)
+
+    def _steps(self, path: str, tag: TempoTag) -> list[Step]:
+        return [step for step in self._stored(path) if _has_happened(step, tag)]
+
+    def _stored(self, path: str) -> list[Step]:
+        columns = "id, old_text, new_text, by_user, pending"
+        rows = self._run(f"SELECT {columns} FROM steps WHERE path = ? ORDER BY id", _key(path))
+        return [
+            Step(number, json.loads(old), json.loads(new), bool(by_user), bool(pending))
+            for number, old, new, by_user, pending in rows
+        ]
+
+    def _run(self, statement: str, *values: object) -> list[Any]:
+        with _errors(self._path):
+            return self._database.execute(statement, values).fetchall()
+
+
+def _has_happened(step: Step, tag: TempoTag) -> bool:
+    return not (step.pending and tag.text == step.old_text)
+
+
+def _key(path: str) -> bytes:
+    return os.fsencode(os.path.realpath(path))
+
+
+@contextmanager
+def _errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sqlite3.Error) as error:
+        raise TempoError(f"the undo journal cannot be used: {reason(error)}", path) from None

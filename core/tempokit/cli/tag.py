@@ -1,0 +1,86 @@
+import os
+import sys
+from typing import Any
+
+import click
+
+from tempokit.audio.tags.journal import open_journal
+from tempokit.audio.tags.tempo_tag import MOST_DECIMALS, require_mutagen
+from tempokit.cli.batch import Batch, batch_options
+from tempokit.cli.tagging import Tagger
+from tempokit.errors import UsageError
+
+
+@click.command("tag")
+@click.argument("paths", nargs=-1, metavar="PATH...")
+@click.option("--force", "-f", is_flag=True, help="Replace existing tempos too.")
+@click.option("--check", is_flag=True, help="List the tags that look wrong, and change nothing.")
+@click.option("--fix", is_flag=True, help="Mend the tags that are clearly at a wrong level.")
+@click.option(
+    "--labels", metavar="CSV", help="Write this file's tempos as your own. PATH is then optional."
+)
+@click.option("--undo", is_flag=True, help="Take back each file's last change.")
+@click.option(
+    "--decimals",
+    type=click.IntRange(0, MOST_DECIMALS),
+    default=0,
+    metavar="N",
+    help="Decimals to write, where the format allows them.",
+)
+@click.option("--pretend", "-p", is_flag=True, help="Show what would change, and change nothing.")
+@batch_options
+def command(
+    paths: tuple[str, ...],
+    force: bool,
+    check: bool,
+    fix: bool,
+    labels: str | None,
+    undo: bool,
+    decimals: int,
+    pretend: bool,
+    **choices: Any,
+) -> None:
+    """Fill in, check and mend tempo tags. An existing tempo stays unless you ask."""
+    actions = {"force": force, "check": check, "fix": fix, "undo": undo}
+    actions["labels"] = labels is not None and not undo
+    if len(chosen := [name for name, is_on in actions.items() if is_on]) > 1:
+        raise UsageError(f"--{chosen[0]} and --{chosen[1]} cannot be combined")
+    if not paths and labels is None:
+        raise click.UsageError("Name files or folders, or give --labels.")
+    require_mutagen()
+    batch = Batch(paths, **choices)
+    tempos = None if labels is None else _tempos(labels, batch)
+    with open_journal(writing=not (pretend or check)) as journal:
+        tagger = Tagger(batch, journal, decimals, pretend)
+        try:
+            if undo:
+                tagger.undo(batch.files() if tempos is None else tempos)
+            elif tempos is not None:
+                tagger.apply(tempos)
+            elif check or fix:
+                tagger.check(fix)
+            else:
+                tagger.fill(force)
+        finally:
+            batch.print_tally()
+    sys.exit(1 if batch.has_failed else 0)
+
+
+def _tempos(labels: str, batch: Batch) -> dict[str, float]:
+    """With paths, only those of their files."""
+    from tempokit.learning.tempos import read_tempos
+
+    tempos, problems = read_tempos(labels)
+    for problem in problems:
+        batch.fail(problem)
+    if not (tempos or problems):
+        batch.fail(f"{labels}: it holds no tempo")
+    if not batch.paths:
+        return tempos
+    for path in batch.paths:
+        if not os.path.exists(path):  # noqa: PTH110 - Path raises where it may not look
+            batch.fail(f"{path}: no such file or directory")
+    named = {real for real in map(os.path.realpath, batch.files()) if real in tempos}
+    if others := len(tempos) - len(named):
+        batch.tally["outside the given paths"] = others
+    return {path: bpm for path, bpm in tempos.items() if path in named}

@@ -1,0 +1,113 @@
+"""A short piece of a track as mp3, with its beats at each tempo that is on offer."""
+
+import base64
+from collections.abc import Iterable, Sequence
+from io import BytesIO
+from typing import Any
+
+import av
+import numpy as np
+
+from tempokit.analysis.whole import estimate
+from tempokit.arrays import Array
+from tempokit.audio.files import AudioFile
+from tempokit.errors import AudioError, shortened
+from tempokit.escapes import printable
+from tempokit.metrics import TOLERANCE
+from tempokit.result import Series
+
+SECONDS = 16.0
+RATE = 32_000
+BITS_PER_SECOND = 56_000
+# Where the excerpt is centred, as a share of the length: the first of these that has a pulse.
+PLACES = (0.4, 0.65, 0.15)
+# The same loudness for all, with room for the click.
+RMS, PEAK = 0.12, 0.7
+FADE_SECONDS = 0.02
+# Browsers differ in how much of an mp3's delay they drop. So a pulse in the silence before the
+# music tells the page where that starts. player.js has the same numbers.
+MARK_SECONDS, LEAD_SECONDS = 0.1, 0.3
+MARK = np.hanning(9)[1:-1]
+PHASE_STEP_SECONDS = 0.005
+
+
+def excerpt_of(path: str, duration: float, bpms: Sequence[float]) -> dict[str, Any]:
+    """``beats`` has a list for each tempo, in seconds from the start of the music."""
+    for place in PLACES:
+        start = max(0.0, min(place * duration - SECONDS / 2, duration - SECONDS))
+        samples, names = _read(path, start)
+        beats = [_beats(samples, bpms[0])]
+        if beats[0] or duration <= SECONDS:
+            break
+    seconds = len(samples) / RATE
+    beats += [_beats(samples, bpm) for bpm in bpms[1:]]
+    return names | {
+        "start": round(start, 1),
+        "seconds": seconds,
+        "beats": [
+            np.round(times or np.arange(0, seconds, 60 / bpm), 4).tolist()
+            for bpm, times in zip(bpms, beats, strict=True)
+        ],
+        "audio": base64.b64encode(_mp3(samples)).decode(),
+    }
+
+
+def _read(path: str, start: float) -> tuple[Array, dict[str, str]]:
+    length = round(SECONDS * RATE)
+    with AudioFile(path, RATE) as file:
+        names = {key: printable(shortened(file.text_tag(key))) for key in ("title", "artist")}
+        can_seek = start and file.seekable_duration()
+        samples = _cut(file.stretch(start, SECONDS) if can_seek else (), 0, length)
+    if not len(samples):
+        with AudioFile(path, RATE) as file:
+            samples = _cut(file.blocks(), round(start * RATE), length)
+    if not len(samples):
+        raise AudioError("no excerpt could be decoded", path)
+    return samples, names
+
+
+def _cut(blocks: Iterable[Array], skipped: int, length: int) -> Array:
+    kept = np.zeros(0, np.float32)
+    for block in blocks:
+        kept = np.concatenate([kept, block[skipped:]])
+        skipped = max(0, skipped - len(block))
+        if len(kept) >= length:
+            break
+    return kept[:length]
+
+
+def _beats(samples: Array, bpm: float) -> list[float]:
+    """Tracked in the excerpt itself, so no error in seeking moves them. Empty without a pulse."""
+    near = bpm * (1 - TOLERANCE), bpm * (1 + TOLERANCE)
+    found = estimate(samples, sample_rate=RATE, bpm_range=near, timeline=True)
+    if found.bpm is None or found.timeline is None:
+        return []
+    beats = found.timeline.beats
+    if len(beats) > 2 and near[0] <= 60 / np.median(np.diff(beats)) <= near[1]:
+        return beats.tolist()
+    # The tracker keeps to levels that the music supports, but this tempo must be heard as it is.
+    return _even_beats(found.timeline.onset_strength, 60 / bpm, len(samples) / RATE).tolist()
+
+
+def _even_beats(onsets: Series, period: float, seconds: float) -> Array:
+    grids = (np.arange(at, seconds, period) for at in np.arange(0, period, PHASE_STEP_SECONDS))
+    return max(grids, key=lambda grid: np.interp(grid, *onsets).sum())
+
+
+def _mp3(samples: Array) -> bytes:
+    music = samples - samples.mean()
+    music /= max(float(music.std()) / RMS, float(np.abs(music).max()) / PEAK, 1e-6)
+    from_edge = np.minimum(np.arange(len(music)), np.arange(len(music))[::-1])
+    music *= np.minimum(1, from_edge / (FADE_SECONDS * RATE))
+    lead = np.zeros(round(LEAD_SECONDS * RATE))
+    first = round(MARK_SECONDS * RATE) - len(MARK) // 2
+    lead[first : first + len(MARK)] = PEAK * MARK
+    whole = np.concatenate([lead, music]).astype(np.float32)
+    frame = av.AudioFrame.from_ndarray(whole[np.newaxis], format="fltp", layout="mono")
+    frame.sample_rate = RATE
+    with BytesIO() as data:
+        with av.open(data, "w", format="mp3") as file:
+            stream = file.add_stream("libmp3lame", RATE, layout="mono", bit_rate=BITS_PER_SECOND)
+            assert isinstance(stream, av.AudioStream)
+            file.mux([*stream.encode(frame), *stream.encode(None)])
+        return data.getvalue()
