@@ -8,13 +8,11 @@ import numpy as np
 import torch
 from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits as binary_loss
-from torch.nn.functional import pad
 
 from lab.fusion.augment import Batch, batch_of
 from lab.fusion.network import Network
 from lab.material.clips import Clip
 from tempokit.arrays import Array
-from tempokit.rhythm.lags import STEPS_PER_OCTAVE
 
 # From 5 to 24 s. A batch holds about as many frames whatever its crops' length.
 CROP_FRAMES = (240, 400, 600, 600, 800, 800, 800, 1200)
@@ -36,14 +34,12 @@ class Stage:
     """``shares`` says how often each kind of clip is drawn.
 
     ``balance`` evens out the tempos: 0 leaves them as they come, and 1 makes all as frequent.
-    ``octave_doubt`` is the assumed chance that a label is double, and that it is half.
     """
 
     shares: dict[str, float]
     steps: int
     rate: float
     balance: float
-    octave_doubt: float
 
 
 def fit(network: Network, clips: list[Clip], stage: Stage, seed: int, checkpoint: Path) -> Network:
@@ -66,7 +62,7 @@ def fit(network: Network, clips: list[Clip], stage: Stage, seed: int, checkpoint
         drawn = np.searchsorted(thresholds, rng.random(min(MOST_CROPS, BATCH_FRAMES // frames)))
         batch = batch_of([clips[index] for index in drawn], textures, frames, rng)
         network.zero_grad()
-        loss(network, batch, stage.octave_doubt).backward()
+        loss(network, batch).backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=True)
         ease = min((step + 1) / WARM_UP_STEPS, 1, (1 - step / stage.steps) / COOL_DOWN_SHARE + 0.01)
         for optimiser, share in zip(optimisers, (1, ADAM_RATE), strict=True):
@@ -92,16 +88,12 @@ def chances(clips: list[Clip], stage: Stage) -> Array:
     return weights / weights.sum()
 
 
-def loss(network: Network, batch: Batch, octave_doubt: float) -> Tensor:
+def loss(network: Network, batch: Batch) -> Tensor:
     inputs, harmony, curves, trust, tempos, has_pulse = map(torch.from_numpy, batch)
     curve_logits, scores, pulse_logits = network(inputs, harmony, PRECISION)
     curve_losses = binary_loss(curve_logits, curves, trust, reduction="none").mean((0, 2))
-    believed = scores.softmax(2)
-    octaves = pad(believed, (STEPS_PER_OCTAVE, STEPS_PER_OCTAVE))
-    neighbours = octaves[..., : believed.shape[2]] + octaves[..., 2 * STEPS_PER_OCTAVE :]
-    labelled = (1 - 2 * octave_doubt) * believed + octave_doubt * neighbours
     return (
-        -(tempos * (labelled + 1e-9).log()).sum((1, 2)).mean()
+        -(tempos * scores.log_softmax(2)).sum((1, 2)).mean()
         + curve_losses @ torch.tensor(CURVE_WEIGHTS)
         + PULSE_WEIGHT * binary_loss(pulse_logits, has_pulse)
     )

@@ -21,15 +21,17 @@ DILATIONS = Dilations(early=(1, 2, 4), slow=(1, 2, 4, 8, 16, 32), late=(1, 2, 4)
 TAUGHT_CURVES = 3
 # One output for each convention: the default, and the tapped one.
 CONVENTIONS = 2
-PERIODICITY_DROPOUT, SUMMARY_DROPOUT = 0.1, 0.2
+PERIODICITY_DROPOUT, SUMMARY_DROPOUT, STYLE_DROPOUT = 0.1, 0.2, 0.1
+STYLE_LAYERS = ("style_front", "style", "style_effects")
 
 
 class Widths(NamedTuple):
-    fast: int = 32
-    slow: int = 64
+    fast: int = 48
+    slow: int = 96
     curves: int = 6
     hidden: int = 64
     units: int = 32
+    style: int = 48
 
 
 class Layer(nn.Module):
@@ -61,7 +63,7 @@ class Layer(nn.Module):
 class Network(nn.Module):
     def __init__(self, widths: Widths) -> None:
         super().__init__()
-        fast, slow, curves, hidden, units = widths
+        fast, slow, curves, hidden, units, style = widths
         self.front = Layer(INPUT_CHANNELS, fast, dilation=1)
         self.early = nn.ModuleList(Layer(fast, fast, 0.5, each) for each in DILATIONS.early)
         self.down = Layer(STEP_FRAMES * fast, slow)
@@ -77,6 +79,9 @@ class Network(nn.Module):
         self.tempo = Layer(TEMPO_BASIS.shape[1], hidden, 0.5)
         self.summary = Layer(fast, hidden, 0.2)
         self.slow_summary = Layer(slow, hidden, 0.2)
+        self.style_front = Layer(INPUT_CHANNELS, style, dilation=1)
+        self.style = Layer(style, style)
+        self.style_effects = Layer(style, TEMPO_BASIS.shape[1] + hidden, 0.2)
         self.evidence = Layer(hidden, units)
         self.score = Layer(units, CONVENTIONS)
         self.pulse = Layer(hidden, 1)
@@ -105,8 +110,17 @@ class Network(nn.Module):
             + self.plain(self._periodicities(plain, precision))
             + context.to(precision)
         )
+        preference, gains = self._style(inputs.to(precision))
+        hidden = hidden * gains[:, None].to(precision)
         scores = self.score(relu(self.evidence(hidden)).float()).transpose(1, 2)
+        scores = scores + preference[:, None]
         return logits[:, :TAUGHT_CURVES], scores, self.pulse(hidden.amax(1).float())[:, 0]
+
+    def _style(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
+        sound = relu(self.style_front(inputs)).float().mean(1)
+        effects = self.style_effects(relu(self.style(dropout(sound, STYLE_DROPOUT, self.training))))
+        basis = torch.from_numpy(TEMPO_BASIS)
+        return effects[:, : basis.shape[1]] @ basis.T, 1 + effects[:, basis.shape[1] :]
 
     def _mean(self, frames: Tensor) -> Tensor:
         return dropout(frames.float().mean(1), SUMMARY_DROPOUT, self.training)
@@ -148,13 +162,17 @@ def arrays_of(members: list[Network], convention: int) -> dict[str, Array]:
     """The arrays of a model file. The members' scores are averaged."""
     weights = [_weights(member) for member in members]
     arrays = {name: np.stack([each[name] for each in weights]) for name in weights[0]}
-    scores = np.concatenate([member.score.arrays()[0][:, convention] for member in members])
-    return arrays | {"score": scores / len(members), "prior": np.zeros(len(HYPOTHESES), np.float32)}
+    # Each member's last unit is its style's preference, which counts in full.
+    scores = np.ravel([[*member.score.arrays()[0][:, convention], 1] for member in members])
+    return arrays | {
+        "score": (scores / len(members)).astype(np.float32),
+        "prior": np.zeros(len(HYPOTHESES), np.float32),
+    }
 
 
 def _weights(network: Network) -> dict[str, Array]:
     arrays: dict[str, Array] = {}
-    for name in ("front", "harmony", "up", "curves", "evidence", "pulse"):
+    for name in ("front", "harmony", "up", "curves", "evidence", "pulse", *STYLE_LAYERS):
         arrays[name], arrays[f"{name}_bias"] = getattr(network, name).arrays()
     stacks: dict[str, list[Any]] = {
         "blocks": [*network.early, *network.late],

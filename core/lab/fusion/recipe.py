@@ -1,5 +1,6 @@
 """How the shipped network is made: it learns synthetic music, and then the corpus."""
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -27,10 +28,20 @@ SYNTHETIC = {"band": 10, "asap": 1.6, "pop909": 1.6, "groove": 0.6, "folk": 0.4}
 SYNTHETIC |= {"accompaniment": 3.5, "sequence": 2.5, "metronome": 0.3, "noise": 0.7, "speech": 0.6}
 RECORDED = {"gtzan": 16, "charted": 9, "composed": 5, "annotated": 0.6}
 RECORDED |= {"loops": 2, "pulseless": 0.8}
-FIRST = Stage(SYNTHETIC, steps=6000, rate=0.01, balance=0.3, octave_doubt=0.0)
-SECOND = Stage(SYNTHETIC | RECORDED, steps=1500, rate=0.007, balance=0.0, octave_doubt=0.0)
-SHARPNESS = 1.0
-UNTAPPED_PENALTY = 15.0
+# Grooves whose level the corpus, with its many fast charts, would otherwise unteach.
+REHEARSED = {"swing": 1.2, "funk": 1.2, "groove": 1.5}
+FIRST = Stage(SYNTHETIC, steps=8000, rate=0.01, balance=0.3)
+# Each goes on from the first stage, and their weights are averaged, which steadies close calls.
+SECOND = {
+    "plain": Stage(SYNTHETIC | RECORDED, steps=1500, rate=0.006, balance=0.1),
+    "gentle": Stage(SYNTHETIC | REHEARSED | RECORDED, steps=1500, rate=0.004, balance=0.2),
+}
+# Designs were compared on these folds alone, with networks that had learned from the others.
+TUNING_FOLDS = (3, 4)
+# Below 1, because the network is too sure of clips that it has not seen.
+SHARPNESS = 0.75
+# For each octave beyond the fastest tapped tempo; a cliff would shift a peak beside it.
+UNTAPPED_PENALTY = 30.0
 
 
 @dataclass
@@ -65,7 +76,12 @@ class Recipe:
         # Synthetic music has no tapped labels, so that output starts as a copy of the other.
         network.score.weight.data[1] = network.score.weight.data[0]
         name = "-".join(map(str, ("without", *held_out))) if held_out else "all"
-        return fit(network, clips, SECOND, 1, folder / f"{name}.pt")
+        runs = [
+            fit(deepcopy(network), clips, stage, 1, folder / f"{name}-{run}.pt").state_dict()
+            for run, stage in SECOND.items()
+        ]
+        network.load_state_dict({key: sum(run[key] for run in runs) / len(runs) for key in runs[0]})
+        return network
 
 
 def _adapted(start: Model, clips: list[Clip]) -> Model:
@@ -79,7 +95,7 @@ def _adapted(start: Model, clips: list[Clip]) -> Model:
     arrays, _ = adaptation.fit(examples, {}, start)
     # Music that is unlike the corpus must not get a tempo that no listener ever tapped.
     fastest = np.max([example.label.bpm or 0 for example in examples])
-    arrays["prior"] -= UNTAPPED_PENALTY * (1.05 * fastest < HYPOTHESES)
+    arrays["prior"] -= UNTAPPED_PENALTY * np.maximum(0, np.log2(HYPOTHESES / fastest))
     return replace(start, arrays=arrays)
 
 

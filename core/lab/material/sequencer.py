@@ -67,9 +67,10 @@ class _Grid:
         return pattern[self.steps % len(pattern)]
 
 
-def sequence(rng: Generator) -> Piece:
+def sequence(rng: Generator, name: str | None = None) -> Piece:
+    """In the groove of that name, or in any."""
     weights = np.array([groove.weight for groove in GROOVES.values()])
-    name = str(rng.choice(list(GROOVES), p=weights / weights.sum()))
+    name = name or str(rng.choice(list(GROOVES), p=weights / weights.sum()))
     grid = _Grid(GROOVES[name], rng)
     stems = {"drums": _drums(name, grid, rng)}
     if name == "swing" or rng.random() < 0.45:

@@ -1,6 +1,7 @@
 """The synthetic training set. Each piece depends on its kind and its number alone."""
 
 import zlib
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +19,8 @@ COUNTS = {
     "folk": 150,
     "accompaniment": 1200,
     "sequence": 1500,
+    "swing": 300,
+    "funk": 300,
     "metronome": 200,
     "noise": 700,
     "speech": 400,
@@ -54,7 +57,9 @@ def _piece(corpus: Path, kind: str, number: int) -> Piece:
         return excerpts.excerpt(corpus, kind, number, rng)
     from lab.material import accompaniments, pulseless, sequencer
 
-    makers = {
+    if kind in sequencer.GROOVES:
+        return sequencer.sequence(rng, kind)
+    makers: dict[str, Callable[[np.random.Generator], Piece]] = {
         "accompaniment": accompaniments.accompaniment,
         "sequence": sequencer.sequence,
         "metronome": sequencer.metronome,

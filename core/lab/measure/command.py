@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from lab.measure import default, library, long_material, papers
+from lab.measure import accuracy, default, library, long_material, papers
 from lab.measure.corpus import Corpus
 from lab.rebuild import DEFAULT_CACHE
 
@@ -12,7 +12,8 @@ PARTS = {
     part.__name__: part
     for part in (
         *(papers.fixed, papers.novelty, papers.forest, papers.templates, papers.speeds),
-        *(default.accuracy, default.adaptation, default.beats, default.peer_beats),
+        *(accuracy.tempo, accuracy.tapped, accuracy.pulseless),
+        *(default.adaptation, default.beats, default.peer_beats),
         *(library.fix, library.learn, long_material.quick),
     )
 }

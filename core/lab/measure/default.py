@@ -7,12 +7,11 @@ from pathlib import Path
 import mir_eval
 import numpy as np
 
-from lab.fusion import recipe
-from lab.measure.corpus import Corpus, show, summary
+from lab.fusion.recipe import Recipe
+from lab.measure.corpus import Corpus, summary
 from tempokit.analysis.pipeline import Pipeline
 from tempokit.arrays import Array
 from tempokit.learning.trainers import Trainer
-from tempokit.metrics import error_class
 from tempokit.strategies.base import Strategy
 from tempokit.strategies.examples import Example
 from tempokit.strategies.loading import load_strategy
@@ -26,9 +25,8 @@ def fold_model(corpus: Corpus, fold: object, convention: str = "default") -> Pat
     """Trains it, if the cache does not hold it."""
     path = corpus.cache / f"fusion-without-{fold}.{convention}.npz"
     if not path.exists():
-        write_model(
-            recipe.Recipe(corpus.folder, corpus.cache).model(convention, (int(str(fold)),)), path
-        )
+        model = Recipe(corpus.folder, corpus.cache).model(convention, (int(str(fold)),))
+        write_model(model, path)
     return path
 
 
@@ -37,46 +35,6 @@ def judges(
 ) -> Iterator[tuple[int, Strategy]]:
     for index, example in enumerate(examples):
         yield index, load_strategy(None, fold_model(corpus, example.label.fold, convention))
-
-
-def accuracy(corpus: Corpus) -> None:
-    for collection in ("", "gtzan", "charted", "composed"):
-        examples = corpus.examples("bpm", collection=collection)
-        found = summary(examples, judges(corpus, examples))
-        show(f"default on bpm, {collection or 'all'}", found)
-        if collection == "gtzan":
-            print(
-                "  "
-                + ", ".join(
-                    f"{name} {each['accuracy1']:.0%}" for name, each in found["genres"].items()
-                )
-            )
-    for convention in recipe.CONVENTIONS:
-        examples = corpus.examples("bpm_tapped")
-        show(f"{convention} on bpm_tapped", summary(examples, judges(corpus, examples, convention)))
-
-    examples = corpus.examples("bpm")
-    results = [
-        Pipeline(judge).conclude(examples[i].features) for i, judge in judges(corpus, examples)
-    ]
-    truths = np.array([example.label.bpm for example in examples])
-    right = np.array(
-        [error_class(r.bpm, truth) == "1" for r, truth in zip(results, truths, strict=True)]
-    )
-    confidence = np.array([result.confidence for result in results])
-    exact = right & [row["exact"] == "1" for row in corpus.rows.values()]
-    errors = np.abs([result.bpm or 0 for result in results] - truths)[exact]
-    print(
-        "exact clips at the right level, within 0.1 BPM: "
-        f"{np.mean(errors <= 0.1):.1%} of {exact.sum()}"
-    )
-    print(f"called pulseless: {np.mean([result.bpm is None for result in results]):.1%}")
-    for low, high in ((0.9, 1.1), (0.7, 0.9), (0.5, 0.7), (0, 0.5)):
-        inside = (confidence >= low) & (confidence < high)
-        print(
-            f"confidence from {low}: {inside.mean():.1%} of answers, "
-            f"mean {confidence[inside].mean():.1%}, right {right[inside].mean():.1%}"
-        )
 
 
 def adaptation(corpus: Corpus) -> None:

@@ -3,7 +3,7 @@
 Dilated convolutions turn the band spectrogram into a few curves, of which the first marks beats
 and the second downbeats. Halfway, a slow stage at a quarter of the frame rate adds the changes of
 harmony and a view of several bars. A small network, shared by all tempo hypotheses, then judges
-each by how the curves repeat at its levels.
+each by how the curves repeat at its levels, in the light of the music's style.
 """
 
 from typing import NamedTuple
@@ -45,7 +45,7 @@ class Network:
     def __init__(self, model: Model) -> None:
         self._dilations = dilations_of(model)
         self._members = members_of(model, self._dilations)
-        self.units = sum(len(weights["evidence_bias"]) for weights in self._members)
+        self.units = sum(len(each["evidence_bias"]) + ("style" in each) for each in self._members)
         # Without a slow stage, the second curve was never taught to mark downbeats.
         self.marks_downbeats = bool(self._dilations.slow)
         contents = (array.tobytes() for weights in self._members for array in weights.values())
@@ -62,7 +62,7 @@ class Network:
         found = periodicities(np.vstack([CURVE_GAIN * np.vstack(curves), PLAIN_CURVES @ inputs.T]))
         *learned, plain = np.split(found, np.cumsum([len(own) for own in curves]), axis=1)
         verdicts = [
-            _judge(weights, own, plain, summary)
+            _judge(weights, own, plain, summary, inputs)
             for weights, own, summary in zip(self._members, learned, summaries, strict=True)
         ]
         evidence, pulse = zip(*verdicts, strict=True)
@@ -106,7 +106,9 @@ def _slow_stage(
     return steps
 
 
-def _judge(weights: Weights, learned: Array, plain: Array, summary: Array) -> tuple[Array, Array]:
+def _judge(
+    weights: Weights, learned: Array, plain: Array, summary: Array, inputs: Array
+) -> tuple[Array, Array]:
     """The evidence for each hypothesis, and the chance that there is a pulse at all."""
     own, shared = (part.reshape(-1, len(HYPOTHESES)).T for part in (learned, plain))
     hidden = (
@@ -114,10 +116,23 @@ def _judge(weights: Weights, learned: Array, plain: Array, summary: Array) -> tu
     )
     hidden += TEMPO_BASIS @ weights["tempo"] + summary
     _rectified(hidden)
-    return (
-        _rectified(hidden @ weights["evidence"] + weights["evidence_bias"]),
-        sigmoid(hidden.max(axis=0) @ weights["pulse"] + weights["pulse_bias"]),
-    )
+    preferences = []
+    if "style" in weights:
+        preference, gains = _style(weights, inputs)
+        preferences.append(preference)
+        hidden *= gains
+    evidence = _rectified(hidden @ weights["evidence"] + weights["evidence_bias"])
+    pulse = sigmoid(hidden.max(axis=0) @ weights["pulse"] + weights["pulse_bias"])
+    return np.column_stack([evidence, *preferences]), pulse
+
+
+def _style(weights: Weights, inputs: Array) -> tuple[Array, Array]:
+    """From the sound alone: the tempos that such music tends to have, and which evidence counts."""
+    frames = _rectified(_convolve(inputs, weights["style_front"], weights["style_front_bias"], 1))
+    style = _rectified(_mean(frames) @ weights["style"] + weights["style_bias"])
+    effects = style @ weights["style_effects"] + weights["style_effects_bias"]
+    tempos, gains = np.split(effects, [TEMPO_BASIS.shape[1]])
+    return TEMPO_BASIS @ tempos, 1 + gains
 
 
 def _convolve(frames: Array, taps: Array, bias: Array, dilation: int) -> Array:

@@ -66,6 +66,16 @@ def members_of(model: Model, dilations: Dilations) -> list[Weights]:
             "up": ((slow, STEP_FRAMES * width), (STEP_FRAMES * width,)),
             "slow_summary": ((slow, hidden),),
         }
+    if "style" in model.arrays:
+        style, effects = (
+            model.array("style", members, None, None).shape[2],
+            TEMPO_BASIS.shape[1] + hidden,
+        )
+        layers |= {
+            "style_front": ((3, INPUT_CHANNELS, style), (style,)),
+            "style": ((style, style), (style,)),
+            "style_effects": ((style, effects), (effects,)),
+        }
     arrays = {
         name: model.array(name, members, *shape).astype(np.float32)
         for layer, shapes in layers.items()
