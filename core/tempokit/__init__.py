@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from tempokit.learning.evaluate import evaluate
     from tempokit.learning.tempos import read_tempos
     from tempokit.learning.train import Training, train
-    from tempokit.result import Candidate, Estimate, Series, Tempogram, Timeline, speed_of
+    from tempokit.result import Candidate, Estimate, Section, Series, Tempogram, Timeline, speed_of
     from tempokit.strategies.examples import Label
     from tempokit.strategies.registry import shipped_models, strategy_names
     from tempokit.verdicts import DOUBT_CONFIDENCE, FIX_CONFIDENCE, Verdict, is_tempo, judge_tempo
@@ -34,7 +34,7 @@ _HOMES = {
     "errors": ("AudioError", "LabelError", "ModelError", "TagError", "TempoError", "UsageError"),
     "learning.evaluate": ("evaluate",),
     "analysis.mood": ("Mood", "estimate_mood"),
-    "result": ("Candidate", "Estimate", "Series", "Tempogram", "Timeline", "speed_of"),
+    "result": ("Candidate", "Estimate", "Section", "Series", "Tempogram", "Timeline", "speed_of"),
     "analysis.settings": ("check_settings",),
     "strategies.registry": ("shipped_models", "strategy_names"),
     "strategies.examples": ("Label",),
@@ -59,6 +59,7 @@ __all__ = [
     "Mood",
     "Outcome",
     "Review",
+    "Section",
     "Series",
     "TagError",
     "TempoError",

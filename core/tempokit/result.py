@@ -44,15 +44,38 @@ class Tempogram(NamedTuple):
     strength: Array
 
 
+class Section(NamedTuple):
+    """A stretch with its own tempo."""
+
+    start: float
+    end: float
+    bpm: float
+    steady: bool
+
+
+def _nothing() -> Array:
+    import numpy as np  # late, because the command's main process runs without it
+
+    return np.zeros(0)
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The recording over time. Without a pulse, ``beats`` and ``tempo_curve`` are empty."""
+    """The recording over time. Without a pulse it has no beats, tempo curve, bars or sections.
+
+    ``beat_numbers`` has each beat's place in its bar, from 1; ``downbeats`` are those with a 1.
+    ``meter`` is the number of beats in most bars.
+    """
 
     beats: Array
     tempo_curve: Series
     onset_strength: Series
     novelty: Series
     tempogram: Tempogram
+    downbeats: Array = field(default_factory=_nothing)
+    meter: int | None = None
+    sections: tuple[Section, ...] = ()
+    beat_numbers: Array = field(default_factory=_nothing)
 
 
 @dataclass(frozen=True, kw_only=True)

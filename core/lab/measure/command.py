@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from lab.measure import accuracy, default, library, long_material, papers
+from lab.measure import accuracy, default, library, long_material, papers, rhythm
 from lab.measure.corpus import Corpus
 from lab.rebuild import DEFAULT_CACHE
 
@@ -12,8 +12,8 @@ PARTS = {
     part.__name__: part
     for part in (
         *(papers.fixed, papers.novelty, papers.forest, papers.templates, papers.speeds),
-        *(accuracy.tempo, accuracy.tapped, accuracy.pulseless),
-        *(default.adaptation, default.beats, default.peer_beats),
+        *(accuracy.tempo, accuracy.tapped, accuracy.pulseless, default.adaptation),
+        *(rhythm.beats, rhythm.peer_beats, rhythm.grids, rhythm.sections, rhythm.loops),
         *(library.fix, library.learn, long_material.quick),
     )
 }

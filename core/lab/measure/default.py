@@ -4,13 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import mir_eval
 import numpy as np
 
 from lab.fusion.recipe import Recipe
 from lab.measure.corpus import Corpus, summary
 from tempokit.analysis.pipeline import Pipeline
-from tempokit.arrays import Array
 from tempokit.learning.trainers import Trainer
 from tempokit.strategies.base import Strategy
 from tempokit.strategies.examples import Example
@@ -65,38 +63,3 @@ def adaptation(corpus: Corpus) -> None:
                 count, spoiled, *np.mean(scores, axis=0)
             )
         )
-
-
-def _annotated_beats(corpus: Corpus) -> dict[str, Array]:
-    rows = [row for row in corpus.table("beats") if row["path"].startswith("gtzan/")]
-    return {row["path"]: np.array(row["beats"].split(), float) for row in rows}
-
-
-def _f_measure(corpus: Corpus, found: dict[str, Array]) -> float:
-    annotated, trim = _annotated_beats(corpus), mir_eval.beat.trim_beats
-    return float(
-        np.mean([mir_eval.beat.f_measure(trim(annotated[n]), trim(found[n])) for n in annotated])
-    )
-
-
-def beats(corpus: Corpus) -> None:
-    examples, found = corpus.examples("bpm", collection="gtzan"), {}
-    for index, judge in judges(corpus, examples):
-        timeline = Pipeline(judge, timeline=True).conclude(examples[index].features).timeline
-        assert timeline is not None
-        found[str(examples[index].label.path)] = timeline.beats
-    print(f"beat F-measure, tempokit: {_f_measure(corpus, found):.3f}")
-
-
-def peer_beats(corpus: Corpus) -> None:
-    import librosa
-    from essentia import standard
-
-    found: dict[str, dict[str, Array]] = {"librosa": {}, "RhythmExtractor2013": {}}
-    for name in _annotated_beats(corpus):
-        audio, rate = librosa.load(corpus.folder / name, sr=44100)
-        halved = librosa.resample(audio, orig_sr=rate, target_sr=22050)
-        found["librosa"][name] = librosa.beat.beat_track(y=halved, sr=22050, units="time")[1]
-        found["RhythmExtractor2013"][name] = standard.RhythmExtractor2013()(audio)[1]
-    for tool, times in found.items():
-        print(f"beat F-measure, {tool}: {_f_measure(corpus, times):.3f}")

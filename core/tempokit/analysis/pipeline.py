@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sized
 from dataclasses import replace
 from typing import Any
 
-from tempokit.analysis.settings import Settings
+from tempokit.analysis.parts import blocks_of, delayed
+from tempokit.analysis.settings import WHOLE, Part, Settings
 from tempokit.analysis.timeline import NEEDS as TIMELINE_NEEDS
 from tempokit.analysis.timeline import timeline_of
 from tempokit.arrays import Array
@@ -15,8 +16,11 @@ from tempokit.audio.samples import channels_first, checked_sample_rate
 from tempokit.errors import UsageError
 from tempokit.features.store import Features, FrameFeature, extract
 from tempokit.result import BpmRange, Estimate, speed_of
+from tempokit.rhythm.loops import TOO_SHORT
 from tempokit.strategies.base import Decision, Strategy, is_audible
 from tempokit.strategies.loading import load_strategy
+
+OUTSIDE_THE_RANGE = "no level of the pulse lies inside the tempo range"
 
 
 class Pipeline:
@@ -34,15 +38,21 @@ class Pipeline:
     def of(cls, settings: Settings, timeline: bool = False) -> "Pipeline":
         return cls(load_strategy(settings.strategy, settings.model), settings.bpm_range, timeline)
 
-    def run(self, source: Any, sample_rate: Any = None, given: float | None = None) -> Estimate:
-        features, warnings = read_features(source, sample_rate, self.needs)
+    def run(
+        self, source: Any, sample_rate: Any = None, given: float | None = None, part: Part = WHOLE
+    ) -> Estimate:
+        features, warnings = read_features(source, sample_rate, self.needs, part)
         result = self.conclude(features, given)
+        if result.timeline and part.start:
+            result = replace(result, timeline=delayed(result.timeline, part.start))
         return replace(result, warnings=warnings + result.warnings)
 
     def conclude(self, features: Features, given: float | None = None) -> Estimate:
         decision = None
-        if is_audible(features):
+        if is_audible(features, self.strategy.shortest_seconds):
             decision = self.strategy.decide(features, given, self.bpm_range)
+        elif not features.silent:
+            decision = Decision((), warnings=(TOO_SHORT,))
         decision = decision or Decision(candidates=())
         bpm, confidence = decision.candidates[0] if decision.candidates else (None, 0.0)
         outside = bpm and self.bpm_range and not self.bpm_range[0] <= bpm <= self.bpm_range[1]
@@ -55,8 +65,10 @@ class Pipeline:
             meter_template=decision.meter_template,
             strategy=self.strategy.name,
             duration=features.duration,
-            warnings=("no level of the pulse lies inside the tempo range",) if outside else (),
-            timeline=timeline_of(features, self.strategy, decision) if self.timeline else None,
+            warnings=decision.warnings + ((OUTSIDE_THE_RANGE,) if outside else ()),
+            timeline=timeline_of(features, self.strategy, decision, self.bpm_range)
+            if self.timeline
+            else None,
         )
 
 
@@ -65,7 +77,7 @@ def is_path(source: Any) -> bool:
 
 
 def read_features(
-    source: Any, sample_rate: Any, wanted: Iterable[FrameFeature]
+    source: Any, sample_rate: Any, wanted: Iterable[FrameFeature], part: Part = WHOLE
 ) -> tuple[Features, tuple[str, ...]]:
     """The features of a file or an array, and any warnings from the decoder."""
     if not is_path(source):
@@ -74,11 +86,12 @@ def read_features(
         if sample_rate is None:
             kind = type(source).__name__
             raise UsageError(f"the source must be a path or an array of samples, not {kind}")
-        return extract(_array_blocks(source, checked_sample_rate(sample_rate)), wanted), ()
+        blocks = _array_blocks(source, checked_sample_rate(sample_rate))
+        return extract(blocks_of(part, blocks), wanted), ()
     if sample_rate is not None:
         raise UsageError("sample_rate= is for arrays; a file has its own")
     with AudioFile(os.fsdecode(source)) as file:
-        return extract(file.blocks(), wanted), file.warnings
+        return extract(blocks_of(part, file.blocks()), wanted), file.warnings
 
 
 def _array_blocks(samples: Any, sample_rate: int) -> Iterator[Array]:

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from tempokit import limits
 from tempokit.errors import UsageError
@@ -19,6 +19,16 @@ class Settings:
     strategy: str
     model: str | None
     bpm_range: BpmRange | None
+
+
+class Part(NamedTuple):
+    """In seconds on the recording's clock. Without a ``duration``, it runs to the end."""
+
+    start: float = 0.0
+    duration: float | None = None
+
+
+WHOLE = Part()
 
 
 def check_settings(
@@ -56,6 +66,31 @@ def checked_bpm(value: Any, name: str = "bpm") -> float:
             f"{name} must lie between {limits.MIN_BPM:g} and {limits.MAX_BPM:g}, not {bpm:g}"
         )
     return bpm
+
+
+def checked_part(start: Any, duration: Any) -> Part:
+    start = 0.0 if start is None else _seconds(start, "start")
+    if duration is None:
+        return Part(start)
+    if not (duration := _seconds(duration, "duration")):
+        raise UsageError("duration must be more than 0 seconds")
+    return Part(start, duration)
+
+
+def _seconds(value: Any, name: str) -> float:
+    try:
+        seconds = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise UsageError(f"{name} must be a number of seconds, not {value!r}") from None
+    most = limits.MAX_HOURS * 3600
+    if not 0 <= seconds <= most:
+        raise UsageError(f"{name} must lie between 0 and {most} seconds, not {seconds:g}")
+    return seconds
+
+
+def check_not_both(quick: bool, timeline: bool) -> None:
+    if quick and timeline:
+        raise UsageError("a timeline needs the whole recording, so it cannot be quick")
 
 
 def checked_range(value: Any) -> BpmRange | None:

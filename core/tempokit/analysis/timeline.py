@@ -1,42 +1,117 @@
-"""Beats and curves for hosts to draw. Every strategy borrows the default network's beat curve."""
+"""Beats, bars, sections and curves. Every strategy borrows the default network's curves."""
 
 import numpy as np
 
+from tempokit.arrays import Array
 from tempokit.features.bands import BANDS, FRAME_RATE
 from tempokit.features.store import Features
-from tempokit.result import Series, Tempogram, Timeline
-from tempokit.rhythm.beats import track_beats
-from tempokit.rhythm.tempo_curve import HOP, follow_tempo, tempogram
+from tempokit.result import BpmRange, Section, Series, Tempogram, Timeline
+from tempokit.rhythm.bars import count_bars
+from tempokit.rhythm.beats import heights_at
+from tempokit.rhythm.levels import octaves_apart
+from tempokit.rhythm.sections import (
+    SAME_TEMPO,
+    Curves,
+    Layout,
+    Span,
+    lay_out,
+)
+from tempokit.rhythm.tempo_curve import HOP, TEMPO_AXIS
 from tempokit.strategies import registry
 from tempokit.strategies.base import Decision, Strategy
-from tempokit.strategies.fusion.decision import Fusion
-from tempokit.strategies.fusion.periodicity import HYPOTHESES
+from tempokit.strategies.fusion.decision import Fusion, curves_of
 from tempokit.strategies.loading import load_strategy
 from tempokit.strategies.novelty.spectral_novelty import FIRST_VALUE_SECONDS, NOVELTY
 
 NEEDS = (BANDS, NOVELTY)
+# A beat this near the end, in seconds, is the first of what would follow.
+LAST_MOMENT = 0.03
 
 
-def timeline_of(features: Features, strategy: Strategy, decision: Decision) -> Timeline:
-    if not isinstance(strategy, Fusion):
-        strategy = load_strategy(Fusion.name, registry.shipped_path(Fusion.name, None))
-    assert isinstance(strategy, Fusion)
-    nothing = Series(np.zeros(0), np.zeros(0))
-    beats, curve, onsets, grid = np.zeros(0), nothing, np.zeros(0), np.zeros((0, len(HYPOTHESES)))
+def timeline_of(
+    features: Features, strategy: Strategy, decision: Decision, bpm_range: BpmRange | None
+) -> Timeline:
+    is_own = isinstance(strategy, Fusion) and strategy.marks_downbeats
+    network = (
+        strategy if is_own else load_strategy(Fusion.name, registry.shipped_path(Fusion.name, None))
+    )
+    assert isinstance(network, Fusion)
+    onsets, evidence = np.zeros(0), np.zeros((0, len(TEMPO_AXIS)))
+    layout = Layout(Curves(onsets, onsets, onsets), [])
     if len(features[BANDS]):
-        survey = strategy.survey(features)
-        onsets, grid = survey.onsets, tempogram(survey.beats, HYPOTHESES)
-        if decision.candidates:
-            curve = (
-                decision.tempo_curve or follow_tempo(survey.beats, decision.candidates[0].bpm)[0]
-            )
-            beats = track_beats(survey.beats, curve)
+        survey = network.survey(features)
+        if is_own and decision.layout:
+            layout = decision.layout
+        else:
+            layout = Layout(curves_of(survey, features[BANDS]), [])
+            if decision.candidates:
+                bpm = decision.candidates[0].bpm
+                layout = _borrowed(features, network, layout.curves, strategy, bpm, bpm_range)
+        onsets = survey.onsets
+        evidence = layout.curves.tempogram[: len(onsets) // HOP + 1]
+
+    beats, numbers, meters = _counted(layout, features.duration)
+    tempos = np.concatenate([[], *(passage.tempos for passage in layout.passages)])[: len(evidence)]
     novelty = np.array(features[NOVELTY])
     novelty_times = FIRST_VALUE_SECONDS + np.arange(len(novelty)) / NOVELTY.framing.frame_rate
     return Timeline(
         beats=beats,
-        tempo_curve=curve,
+        tempo_curve=decision.tempo_curve
+        or Series(np.arange(len(tempos)) * HOP / FRAME_RATE, tempos),
         onset_strength=Series(np.arange(len(onsets)) / FRAME_RATE, onsets),
         novelty=Series(novelty_times, novelty),
-        tempogram=Tempogram(np.arange(len(grid)) * HOP / FRAME_RATE, HYPOTHESES.copy(), grid),
+        tempogram=Tempogram(
+            np.arange(len(evidence)) * HOP / FRAME_RATE, TEMPO_AXIS.copy(), evidence
+        ),
+        downbeats=beats[numbers == 1],
+        meter=int(np.bincount(meters).argmax()) if len(meters) else None,
+        sections=tuple(
+            Section(
+                each.first / FRAME_RATE,
+                min(each.stop / FRAME_RATE, features.duration),
+                float(each.bpm),
+                each.steady,
+            )
+            for each in layout.passages
+        ),
+        beat_numbers=numbers,
     )
+
+
+def _borrowed(
+    features: Features,
+    network: Fusion,
+    curves: Curves,
+    strategy: Strategy,
+    bpm: float,
+    bpm_range: BpmRange | None,
+) -> Layout:
+    """The network's sections, each at the level that ``strategy`` names. ``bpm`` is its answer."""
+    heard = network.decide(features, None, None)
+    if not heard or not heard.layout:
+        return Layout(curves, lay_out(curves, [Span(0, len(curves.beats), bpm)]))
+    curves, passages, end = heard.layout
+    spans = []
+    for first, stop, own, *_ in passages:
+        if len(passages) == 1 or octaves_apart(own, bpm) <= SAME_TEMPO:
+            own = bpm
+        else:
+            part = features.part(first / FRAME_RATE, stop / FRAME_RATE, strategy.needs)
+            answer = strategy.decide(part, None, bpm_range)
+            own = answer.candidates[0].bpm if answer and answer.candidates else own
+        spans.append(Span(first, stop, own))
+    return Layout(curves, lay_out(curves, spans), end)
+
+
+def _counted(layout: Layout, duration: float) -> tuple[Array, Array, Array]:
+    """The beats, each one's place in its bar, and the meter there."""
+    curves, passages, end = layout
+    found = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
+    for passage in passages:
+        assert curves.downbeats is not None
+        if len(passage.beats):
+            heights = (heights_at(each, passage.beats) for each in (curves.beats, curves.downbeats))
+            found.append((passage.beats, *count_bars(*heights)))
+    beats, numbers, meters = map(np.concatenate, zip(*found, strict=True))
+    inside = beats < min(end, duration) - LAST_MOMENT
+    return beats[inside], numbers[inside], meters[inside]

@@ -6,8 +6,15 @@ from numpy.typing import ArrayLike
 
 from tempokit.analysis.pipeline import Pipeline, is_path
 from tempokit.analysis.quick import estimate_quickly
-from tempokit.analysis.settings import ModelSource, checked_bpm, resolve
-from tempokit.errors import UsageError
+from tempokit.analysis.settings import (
+    WHOLE,
+    ModelSource,
+    Part,
+    check_not_both,
+    checked_bpm,
+    checked_part,
+    resolve,
+)
 from tempokit.result import BpmRange, Estimate
 
 Source = str | bytes | os.PathLike[str] | ArrayLike
@@ -22,6 +29,8 @@ def estimate(
     bpm_range: BpmRange | None = None,
     quick: bool = False,
     timeline: bool = False,
+    start: float = 0.0,
+    duration: float | None = None,
 ) -> Estimate:
     """The tempo of a recording.
 
@@ -33,10 +42,12 @@ def estimate(
         model: One of ``shipped_models(strategy)``, or a file that ``train`` wrote.
         bpm_range: The lowest and the highest tempo to answer with.
         quick: Decode only a few stretches of a file.
-        timeline: Also find the beats and curves, as ``Estimate.timeline``.
+        timeline: Also find the beats, bars, sections and curves, as ``Estimate.timeline``.
+        start: Analyse from this many seconds on. Times still count from the recording's start.
+        duration: Analyse at most this many seconds. A part is read in full, even with ``quick``.
     """
     pipeline = Pipeline.of(resolve(strategy, model, bpm_range), timeline)
-    return _run(pipeline, source, sample_rate, None, quick)
+    return _run(pipeline, source, sample_rate, None, quick, checked_part(start, duration))
 
 
 def correct(
@@ -49,17 +60,25 @@ def correct(
     bpm_range: BpmRange | None = None,
     quick: bool = False,
     timeline: bool = False,
+    start: float = 0.0,
+    duration: float | None = None,
 ) -> Estimate:
     """Move a tempo from elsewhere to its right level. The options are those of ``estimate``."""
     pipeline = Pipeline.of(resolve(strategy, model, bpm_range), timeline)
-    return _run(pipeline, source, sample_rate, checked_bpm(bpm), quick)
+    return _run(
+        pipeline, source, sample_rate, checked_bpm(bpm), quick, checked_part(start, duration)
+    )
 
 
 def _run(
-    pipeline: Pipeline, source: Source, sample_rate: float | None, given: float | None, quick: bool
+    pipeline: Pipeline,
+    source: Source,
+    sample_rate: float | None,
+    given: float | None,
+    quick: bool,
+    part: Part,
 ) -> Estimate:
-    if quick and pipeline.timeline:
-        raise UsageError("a timeline needs the whole recording, so it cannot be quick")
-    if quick and is_path(source) and sample_rate is None:
+    check_not_both(quick, pipeline.timeline)
+    if quick and part == WHOLE and is_path(source) and sample_rate is None:
         return estimate_quickly(pipeline, os.fsdecode(source), given)  # type: ignore[arg-type]
-    return pipeline.run(source, sample_rate, given)
+    return pipeline.run(source, sample_rate, given, part)

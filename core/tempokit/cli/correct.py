@@ -17,6 +17,8 @@ from tempokit.result import BpmRange
 @options.strategy
 @options.model
 @options.bpm_range
+@options.start
+@options.duration
 @options.result_format
 def command(
     file: str,
@@ -24,6 +26,8 @@ def command(
     strategy: str | None,
     model: str | None,
     bpm_range: BpmRange | None,
+    start: float,
+    duration: float | None,
     form: str,
 ) -> None:
     """Move a given tempo to its right level."""
@@ -31,5 +35,8 @@ def command(
     given = checked_bpm(bpm, "--bpm")
     with copied_pipes([file]) as copies:
         job = Job(copies.path_of(file), given, bpm_range)
-        with closing(estimate_many([job], strategy=strategy, model=model)) as outcomes:
+        outcomes = estimate_many(
+            [job], strategy=strategy, model=model, start=start, duration=duration
+        )
+        with closing(outcomes):
             sys.exit(0 if print_outcomes(map(copies.named, outcomes), form, strategy) else 1)

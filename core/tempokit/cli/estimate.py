@@ -22,6 +22,8 @@ from tempokit.result import BpmRange
 @options.model
 @options.bpm_range
 @options.quick
+@options.start
+@options.duration
 @options.result_format
 @options.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
@@ -31,6 +33,8 @@ def command(
     model: str | None,
     bpm_range: BpmRange | None,
     quick: bool,
+    start: float,
+    duration: float | None,
     form: str,
     jobs: int | None,
     scheduler: str | None,
@@ -58,6 +62,8 @@ def command(
             model=model,
             bpm_range=bpm_range,
             quick=quick,
+            start=start,
+            duration=duration,
             workers=jobs,
             executor=executor,
         )

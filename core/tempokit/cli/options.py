@@ -18,6 +18,14 @@ def _range(context: click.Context, option: click.Parameter, text: str | None) ->
     return float(match[1]), float(match[2])
 
 
+def _seconds(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    if not re.fullmatch(r"\s*(\d+(:[0-5]?\d){0,2}(\.\d*)?|\.\d+)\s*", text):
+        raise click.BadParameter(f"{text!r} is not a time such as 90, 1:30 or 1:02:30.5")
+    return sum(float(part) * 60**place for place, part in enumerate(reversed(text.split(":"))))
+
+
 def _pairs(context: click.Context, option: click.Parameter, texts: list[str]) -> dict[str, str]:
     if wrong := [text for text in texts if "=" not in text]:
         raise click.BadParameter(f"{wrong[0]!r} is not of the form NAME=VALUE")
@@ -38,6 +46,16 @@ bpm_range = click.option(
     "--range", "bpm_range", metavar="LO-HI", callback=_range, help="Answer inside this tempo range."
 )
 quick = click.option("--quick", is_flag=True, help="Decode only a few stretches of each song.")
+start = click.option(
+    "--start",
+    metavar="TIME",
+    default="0",
+    callback=_seconds,
+    help="Analyse from here on: seconds, or such as 1:30. Times stay on the file's clock.",
+)
+duration = click.option(
+    "--duration", metavar="TIME", callback=_seconds, help="Analyse at most this long a part."
+)
 result_format = click.option(
     "--format",
     "form",

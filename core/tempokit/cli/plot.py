@@ -21,8 +21,10 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 @options.strategy
 @options.model
 @options.bpm_range
+@options.start
+@options.duration
 def command(file: str, output: str, **choices: Any) -> None:
-    """Draw the beats, the tempo curve and the candidates."""
+    """Draw the beats and bars, the sections, the tempo curve and the candidates."""
     if not find_spec("matplotlib"):
         raise UsageError("plot needs matplotlib; install tempokit with its 'plot' extra")
     if Path(output).suffix.lower() not in PICTURE_SUFFIXES:
@@ -34,6 +36,6 @@ def command(file: str, output: str, **choices: Any) -> None:
     for warning in result.warnings:
         print_message(f"{file}: warning: {warning}")
     try:
-        draw(result, printable(Path(file).name)).savefig(output)
+        draw(result, printable(Path(file).name), choices["start"]).savefig(output)
     except OSError as error:
         raise TempoError(f"cannot be written: {reason(error)}", output) from None

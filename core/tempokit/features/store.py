@@ -60,6 +60,14 @@ class Features:
     def __getitem__(self, feature: FrameFeature) -> Array:
         return self.rows[feature.name]
 
+    def part(self, start: float, end: float, wanted: Iterable[FrameFeature]) -> "Features":
+        """The rows between two times, to the nearest frame."""
+        rows = {}
+        for feature in wanted:
+            rate = feature.framing.frame_rate
+            rows[feature.name] = self[feature][round(start * rate) : round(end * rate)]
+        return Features(end - start, self.rms, rows, self.mood_scores)
+
     @property
     def silent(self) -> bool:
         return self.rms < SILENT_RMS

@@ -1,48 +1,82 @@
 """Beat times: the chain of peaks of a beat curve that best keeps to a tempo curve."""
 
+from functools import lru_cache
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tempokit.arrays import Array
 from tempokit.features.bands import FRAME_RATE
-from tempokit.result import Series
-from tempokit.rhythm.peaks import peak_offset
+from tempokit.rhythm.tempo_curve import HOP
 
 # The cost of an interval is this times its squared log ratio to the period.
 TIGHTNESS = 40.0
-# Beats at either end that are this much weaker than the strong ones lie outside the music.
-FADED = 0.1
+SHORTEST, LONGEST = 0.7, 1.4
+# Periods are rounded to this share of a frame, so that their costs can be kept.
+PERIOD_STEPS = 4
+PEAK_FRAMES = 3
 
 
-def track_beats(curve: Array, tempo: Series) -> Array:
-    periods = 60 * FRAME_RATE / np.interp(np.arange(len(curve)) / FRAME_RATE, *tempo)
-    frames = _best_chain(curve, periods)
-    heard = np.flatnonzero(curve[frames] >= FADED * np.quantile(curve[frames], 0.9))
-    frames = frames[heard[0] : heard[-1] + 1]
-    padded = np.pad(curve, 1, "reflect")
-    offsets = peak_offset(padded[frames], padded[frames + 1], padded[frames + 2])
-    times = (frames + offsets) / FRAME_RATE
-    # Halfway towards its neighbours' midpoint, so that a beat without a clear peak cannot jitter.
-    times[1:-1] = (times[:-2] + 2 * times[1:-1] + times[2:]) / 4
-    return times
+def track_beats(curve: Array, bpms: Array) -> tuple[Array, Array]:
+    """The times, and the curve's height at each. ``bpms`` has a tempo for every ``HOP`` frames."""
+    frames = _best_chain(curve, np.round(PERIOD_STEPS * 60 * FRAME_RATE / bpms) / PERIOD_STEPS)
+    padded = np.pad(curve, PEAK_FRAMES + 1)
+    # The chain may pass a frame beside a peak, to keep its step.
+    beside = np.array([0, -1, 1])
+    frames += beside[padded[frames[:, np.newaxis] + beside + PEAK_FRAMES + 1].argmax(axis=1)]
+    frames = np.unique(frames)
+    # A peak leans towards the nearest frame, and its centre of mass does not.
+    offsets = np.arange(-PEAK_FRAMES, PEAK_FRAMES + 1)
+    peaks = padded[frames[:, np.newaxis] + offsets + PEAK_FRAMES + 1]
+    mass = peaks - peaks.min(axis=1, keepdims=True)
+    centres = frames + mass @ offsets / (mass.sum(axis=1) + 1e-9)
+    return np.sort(np.maximum(centres, 0)) / FRAME_RATE, peaks[:, PEAK_FRAMES]
+
+
+def evened(times: Array, heights: Array) -> Array:
+    """Each beat moved towards its neighbours' midpoint: halfway, if it has no clear peak."""
+    moved = times.copy()
+    pull = (1 - np.clip(heights[1:-1], 0, 1)) / 2
+    moved[1:-1] += pull * ((times[:-2] + times[2:]) / 2 - times[1:-1])
+    return moved
+
+
+def heights_at(curve: Array, times: Array) -> Array:
+    """The curve's highest value within a frame of each time."""
+    frames = np.round(times * FRAME_RATE).astype(int)[:, np.newaxis] + (-1, 0, 1)
+    return curve.take(frames, mode="clip").max(axis=1)
+
+
+@lru_cache(maxsize=512)
+def _costs(period: float) -> tuple[int, int, Array]:
+    """The shortest and the longest interval, and the cost of each from the longest down."""
+    shortest, longest = max(1, int(period * SHORTEST)), int(period * LONGEST) + 1
+    return shortest, longest, TIGHTNESS * np.log(np.arange(longest, shortest - 1, -1) / period) ** 2
 
 
 def _best_chain(curve: Array, periods: Array) -> Array:
-    totals = np.zeros(len(curve))
-    previous = np.full(len(curve), -1)
-    start = 0
+    costs = [_costs(period) for period in periods.tolist()]
+    costs += costs[-1:] * (len(curve) // HOP + 1 - len(costs))
+    lead = max(longest for _, longest, _ in costs)
+    totals = np.zeros(2 * lead + len(curve))
+    totals[lead : lead + len(curve)] = curve
+    windows = sliding_window_view(totals, lead)
+    choices, start = [], 0
+    longests = np.zeros(len(curve), int)
     while start < len(curve):
-        period = periods[start]
-        intervals = np.arange(max(1, int(period * 0.6)), int(period * 1.6) + 1)
+        shortest, longest, cost = costs[start // HOP]
         # Frames closer than the shortest interval do not depend on each other.
-        frames = np.arange(start, min(start + intervals[0], len(curve)))
-        sources = frames[:, np.newaxis] - intervals
-        options = np.where(sources >= 0, totals[np.maximum(sources, 0)], 0)
-        options -= TIGHTNESS * np.log(intervals / period) ** 2
-        totals[frames] = curve[frames] + options.max(axis=1)
-        previous[frames] = frames - intervals[options.argmax(axis=1)]
-        start += len(frames)
+        first, stop = lead + start - longest, start + shortest
+        options = windows[first : first + shortest, : len(cost)] - cost
+        choices.append(best := options.argmax(axis=1))
+        totals[lead + start : lead + stop] += options[_rows(shortest), best]
+        longests[start:stop], start = longest, stop
+    previous = np.arange(len(curve)) - longests + np.concatenate(choices)[: len(curve)]
     last_period = max(0, len(curve) - round(periods[-1]))
-    chain = [last_period + int(totals[last_period:].argmax())]
-    while previous[chain[-1]] >= 0:
-        chain.append(previous[chain[-1]])
+    chain = [last_period + int(totals[lead + last_period : lead + len(curve)].argmax())]
+    while (frame := previous.item(chain[-1])) >= 0:
+        chain.append(frame)
     return np.array(chain[::-1])
+
+
+_rows = lru_cache(maxsize=512)(np.arange)

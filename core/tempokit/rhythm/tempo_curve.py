@@ -1,26 +1,29 @@
 """The tempogram of a beat curve, and the path that the tempo takes through it."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tempokit.arrays import Array
 from tempokit.features.bands import FRAME_RATE
-from tempokit.result import Series
 from tempokit.rhythm.lags import LAGS, STEPS_PER_OCTAVE, lag_sampler, spectrum_sampler
 from tempokit.rhythm.peaks import peak_offset
 
+TEMPO_AXIS = 35.0 * 2 ** (np.arange(152) / STEPS_PER_OCTAVE)
 HOP = round(FRAME_RATE)
 WINDOWS_AT_ONCE = 256
 # A window with much less activity than the recording as a whole is a break, and has no say.
 BREAK_SHARE = 0.15
 # The path stays within this many steps of the overall tempo, and so at its level.
 REACH = 34
+# The tempos that are followed at their own level, in octaves up the axis: 46 to 245.
+FOLLOWED = (0.4, 2.8)
 # Costs, in units of one second of full evidence.
 STEP_COST = 0.06
-JUMP_COST = 2.0
 AWAY_COST = 0.04
+FAINT = 0.1
 STEADY_WITHIN = 0.03
 STEADY_SHARE = 0.85
 
@@ -37,32 +40,48 @@ def _autocorrelations(curve: Array) -> Iterator[Array]:
         yield products / (products[:, :1] + floor)
 
 
-def tempogram(curve: Array, bpms: Array) -> Array:
-    """``(seconds, tempos)`` evidence from 0 to 1, in 8 s windows.
+@cache
+def _sampler() -> Array:
+    by_lag = sum(lag_sampler(TEMPO_AXIS / beats) for beats in (1, 2, 4))
+    return (by_lag + spectrum_sampler(TEMPO_AXIS)) / 4
+
+
+def tempogram(curve: Array) -> Array:
+    """``(seconds, TEMPO_AXIS)`` evidence from 0 to 1, in 8 s windows.
 
     The autocorrelation also peaks at half the tempo and the spectrum at double; only the tempo
     itself gets both.
     """
-    by_lag = (lag_sampler(bpms) + lag_sampler(bpms / 2) + lag_sampler(bpms / 4)) / 4
-    sampler = by_lag + spectrum_sampler(bpms) / 4
-    return np.clip(np.concatenate([part @ sampler for part in _autocorrelations(curve)]), 0, 1)
+    evidence = np.concatenate([part @ _sampler() for part in _autocorrelations(curve)])
+    return np.clip(evidence, 0, 1, out=evidence)
 
 
-def follow_tempo(curve: Array, bpm: float) -> tuple[Series, bool]:
-    """The tempo each second at the level of ``bpm``, and whether it is steady."""
-    steps = np.arange(-REACH, REACH + 1)
-    evidence = tempogram(curve, bpm * 2 ** (steps / STEPS_PER_OCTAVE))
-    moves = np.minimum(STEP_COST * np.abs(steps - steps[:, np.newaxis]), JUMP_COST)
+def follow_tempo(evidence: Array, bpm: float) -> tuple[Array, bool]:
+    """The tempo in each row of a tempogram, at the level of ``bpm``, and whether it is steady."""
+    # A tempo near an end of the axis, or beyond it, moves as its octave does.
+    octaves = np.log2(bpm / TEMPO_AXIS[0])
+    level = np.ceil(max(0, octaves - FOLLOWED[1])) - np.ceil(max(0, FOLLOWED[0] - octaves))
+    centre = (octaves - level) * STEPS_PER_OCTAVE
+    first = max(0, round(centre) - REACH)
+    evidence = evidence[:, first : round(centre) + REACH + 1]
+    steps = first + np.arange(evidence.shape[1]) - centre
+    moves = STEP_COST * np.abs(steps - steps[:, np.newaxis])
     away = AWAY_COST * np.minimum(np.abs(steps) / 3, 1)
-    path = best_path((evidence - away).astype(np.float32), -moves.astype(np.float32))
+    scores = evidence - away.astype(np.float32)
+    # Starting or ending away from the tempo costs what going there would.
+    scores[[0, -1]] -= STEP_COST * np.abs(steps)
+    path = best_path(scores, -moves.astype(np.float32))
 
     rows = np.arange(len(path))
-    padded = np.pad(evidence, ((0, 0), (1, 1)), "edge")
-    before, strength, after = (padded[rows, path + shift] for shift in range(3))
-    offsets = peak_offset(before, strength, after) * (strength > 0.1)
-    ratios = 2 ** ((steps[path] + offsets) / STEPS_PER_OCTAVE)
+    before, strength, after = (
+        evidence[rows, np.clip(path + shift, 0, len(steps) - 1)] for shift in (-1, 0, 1)
+    )
+    found = steps[path] + peak_offset(before, strength, after)
+    # Without evidence, the step nearest to the tempo stands for the tempo itself.
+    found[(strength <= FAINT) & (np.abs(steps[path]) < 1)] = 0
+    ratios = 2 ** (found / STEPS_PER_OCTAVE)
     steady = strength @ (np.abs(ratios - 1) <= STEADY_WITHIN) >= STEADY_SHARE * strength.sum()
-    return Series(rows * HOP / FRAME_RATE, bpm * ratios), bool(steady)
+    return bpm * ratios, bool(steady)
 
 
 def best_path(scores: Array, transitions: Array) -> Array:

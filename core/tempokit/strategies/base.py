@@ -8,6 +8,7 @@ from tempokit.features.beat_spectrum import dominant_pulse
 from tempokit.features.onsets import ONSET_POWER
 from tempokit.features.store import Features, FrameFeature
 from tempokit.result import BpmRange, Candidate, MeterTemplate, Series, Speed
+from tempokit.rhythm.sections import Layout
 from tempokit.strategies.model_file import Model
 from tempokit.strategies.octaves import fold, fold_candidates
 
@@ -17,8 +18,8 @@ PULSE_RANGE = (40.0, 250.0)
 MIN_SECONDS = 2.0
 
 
-def is_audible(features: Features) -> bool:
-    return not features.silent and features.duration >= MIN_SECONDS
+def is_audible(features: Features, shortest: float = MIN_SECONDS) -> bool:
+    return not features.silent and features.duration >= shortest
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Decision:
     steady: bool | None = None
     tempo_curve: Series | None = None
     meter_template: MeterTemplate | None = None
+    # Only from a strategy that lays the beats to find its tempo.
+    layout: Layout | None = None
+    warnings: tuple[str, ...] = ()
 
 
 class Strategy(ABC):
@@ -39,6 +43,8 @@ class Strategy(ABC):
     needs: tuple[FrameFeature, ...]
     # None for a strategy without a model. Each version holds all features of those before it.
     feature_version: ClassVar[int | None] = None
+    # It is not asked about anything shorter.
+    shortest_seconds: ClassVar[float] = MIN_SECONDS
     # True if it can take a model, but also decides without one.
     works_untrained: ClassVar[bool] = False
     # The module beside this class's own that fits its model. Only training imports it.

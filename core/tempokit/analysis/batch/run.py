@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from tempokit.analysis.batch.mapping import map_files
-from tempokit.analysis.settings import ModelSource, Settings, resolve
+from tempokit.analysis.settings import ModelSource, Settings, check_not_both, checked_part, resolve
 from tempokit.errors import TempoError, UsageError
 from tempokit.result import BpmRange, Estimate
 from tempokit.strategies.registry import all_shipped_models
@@ -45,11 +45,15 @@ def estimate_many(
     workers: int | None = None,
     executor: Executor | None = None,
     ordered: bool = True,
+    timeline: bool = False,
+    start: float = 0.0,
+    duration: float | None = None,
 ) -> Generator[Outcome, None, None]:
     """An ``Outcome`` for each file. Wrong options raise at once; a bad file never does.
 
     Files are decoded in separate processes, so a crash or a hang costs one file. ``files`` is
-    read only a little ahead of the results, and closing the generator stops all work.
+    read only a little ahead of the results, and closing the generator stops all work. Options
+    that are not listed here are those of ``estimate``.
 
     Args:
         workers: How many files at a time; by default one for each core. With ``executor``, how
@@ -60,11 +64,13 @@ def estimate_many(
     if isinstance(files, str | bytes | os.PathLike):
         raise UsageError("estimate_many takes a list of files; for one file, call estimate")
     settings = resolve(strategy, model, bpm_range)
+    check_not_both(quick, timeline)
+    shared = {"quick": quick, "timeline": timeline} | checked_part(start, duration)._asdict()
     if model is None or model in all_shipped_models():
         # By name, because another machine may have tempokit installed elsewhere.
         settings = replace(settings, model=None if model is None else str(model))
     results = map_files(
-        partial(_analyse, settings, quick),
+        partial(_analyse, settings, shared),
         (file if isinstance(file, Job) else Job(file) for file in files),
         lambda job: os.fsdecode(job.path),
         workers=workers,
@@ -85,7 +91,7 @@ def _outcomes(
                 yield Outcome(job, result, None)
 
 
-def _analyse(settings: Settings, quick: bool, path: str, job: Job) -> Estimate:
+def _analyse(settings: Settings, shared: dict[str, Any], path: str, job: Job) -> Estimate:
     # Late, so that only the workers load numpy and PyAV.
     from tempokit.analysis.whole import correct, estimate
 
@@ -93,6 +99,6 @@ def _analyse(settings: Settings, quick: bool, path: str, job: Job) -> Estimate:
         "strategy": settings.strategy,
         "model": settings.model,
         "bpm_range": job.bpm_range or settings.bpm_range,
-        "quick": quick,
+        **shared,
     }
     return estimate(path, **options) if job.bpm is None else correct(path, job.bpm, **options)

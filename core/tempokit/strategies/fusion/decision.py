@@ -1,5 +1,7 @@
 """The default: one small network scores every tempo hypothesis."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +10,35 @@ from tempokit.arrays import Array
 from tempokit.errors import ModelError
 from tempokit.features.bands import BANDS, FRAME_RATE, unpack
 from tempokit.features.store import Features
-from tempokit.result import BpmRange
-from tempokit.rhythm.tempo_curve import follow_tempo
+from tempokit.result import BpmRange, Candidate
+from tempokit.rhythm.attacks import Sound
+from tempokit.rhythm.loops import (
+    LONGEST_LOOP_SECONDS,
+    SHORTEST_LOOP_SECONDS,
+    Loop,
+    find_loop,
+    mark_seams,
+    repeated,
+    why_no_tempo,
+)
+from tempokit.rhythm.sections import (
+    Curves,
+    Layout,
+    Span,
+    at_tempo,
+    find_spans,
+    lay_out,
+    main_passage,
+)
 from tempokit.strategies.base import Decision, Strategy
 from tempokit.strategies.fusion.exact_tempo import ExactTempo
-from tempokit.strategies.fusion.hypotheses import free_candidates, related_candidates
+from tempokit.strategies.fusion.hypotheses import (
+    free_candidates,
+    peaks,
+    related_candidates,
+    retuned,
+    weighed,
+)
 from tempokit.strategies.fusion.network import Network, softmax
 from tempokit.strategies.fusion.periodicity import HYPOTHESES
 from tempokit.strategies.model_file import Model
@@ -20,11 +46,12 @@ from tempokit.strategies.model_file import Model
 # Recordings are heard in segments, each brought to the same level; the last takes the remainder.
 # They are cut on a fixed grid, so that a host's padding at the end moves none of them.
 SEGMENT_FRAMES = round(28 * FRAME_RATE)
-# A level cannot be told from less than about two bars.
+# A level cannot be told from less than about two bars, unless they can be repeated.
 MIN_SECONDS = 3.5
 # A segment this far below the loudest (40 dB) is a gap, whatever can be heard in it.
 GAP_POWER = 1e-4
 PULSE_THRESHOLD = 0.3
+ENOUGH_SEGMENTS = 2
 
 
 class Survey(NamedTuple):
@@ -45,13 +72,32 @@ class Survey(NamedTuple):
         return bool(self.weights.max() >= PULSE_THRESHOLD)
 
 
+class Hearing(NamedTuple):
+    """With a ``loop``, the rest is that of the loop played several times."""
+
+    survey: Survey
+    probabilities: Array
+    curves: Curves
+    loop: Loop | None
+
+
+def curves_of(survey: Survey, packed: Array) -> Curves:
+    return Curves(survey.beats, survey.downbeats, packed)
+
+
+def _cuts(frames: int) -> list[int]:
+    return list(range(SEGMENT_FRAMES, frames - SEGMENT_FRAMES // 2, SEGMENT_FRAMES))
+
+
 class Fusion(Strategy):
     name = "fusion"
     needs = (BANDS,)
     feature_version = 2
+    shortest_seconds = SHORTEST_LOOP_SECONDS
 
     def __init__(self, model: Model) -> None:
         self._network = Network(model)
+        self.marks_downbeats = self._network.marks_downbeats
         # The convention lives in these two alone, and they are all that `train` changes.
         self._score = model.array("score", self._network.units)
         self._prior = model.array("prior", len(HYPOTHESES))
@@ -71,21 +117,88 @@ class Fusion(Strategy):
     def decide(
         self, features: Features, given: float | None, bpm_range: BpmRange | None
     ) -> Decision | None:
-        if features.duration < MIN_SECONDS or not (survey := self.survey(features)).has_pulse:
+        packed, hearing = features[BANDS], self.hear(features)
+        if hearing is None:
+            return Decision((), warnings=why_no_tempo(packed, features.duration))
+        survey, probabilities, curves, loop = hearing
+
+        def candidates_from(sharpen: Callable[[float], float]) -> tuple[Candidate, ...]:
+            if given is None:
+                return free_candidates(probabilities, sharpen, bpm_range)
+            return related_candidates(probabilities, given, bpm_range)
+
+        candidates = candidates_from(loop.sharpen if loop else ExactTempo(survey.onsets).near)
+        whole = Span(0, len(curves.beats), candidates[0].bpm)
+        spans = (
+            [whole]
+            if loop
+            else find_spans(curves, whole.bpm, partial(self._tempo_of, packed, survey, bpm_range))
+        )
+        passages = lay_out(curves, spans)
+        main = main_passage(passages, whole.bpm)
+        if loop and loop.holds(whole.bpm):
+            passages = [at_tempo(passages[0], whole.bpm)]
+        elif main and main.is_on_grid and given is None and self.marks_downbeats:
+            # Older networks keep the tempo that they gave before there were grids.
+            candidates = retuned(candidates, main.bpm, bpm_range)
+        steady = len(passages) == 1 and passages[0].steady
+        layout = Layout(curves, passages, loop.seconds if loop else features.duration)
+        return Decision(candidates, steady=steady, layout=layout)
+
+    def hear(self, features: Features) -> Hearing | None:
+        """The recording as it is, or repeated if it is a loop. None without a pulse."""
+        packed, survey = features[BANDS], self.survey(features)
+        is_enough = features.duration >= MIN_SECONDS and survey.has_pulse
+        # Older networks keep their answers, and hear as loops only what they had none for.
+        may_loop = self.marks_downbeats or features.duration < MIN_SECONDS
+        if may_loop and (hearing := self._hear_as_loop(features, survey, is_enough)):
+            return hearing
+        if not is_enough:
             return None
-        probabilities = self.probabilities(survey)
-        if given is None:
-            sharpen = ExactTempo(survey.onsets).near
-            candidates = free_candidates(probabilities, sharpen, bpm_range)
+        return Hearing(survey, self.probabilities(survey), curves_of(survey, packed), None)
+
+    def _hear_as_loop(self, features: Features, survey: Survey, is_enough: bool) -> Hearing | None:
+        if features.duration > LONGEST_LOOP_SECONDS:
+            return None
+        packed = features[BANDS]
+        sound = Sound(packed, features.duration)
+        if sound.is_one_shot:
+            return None
+        guesses = [survey]
+        if not is_enough:
+            guesses.append(self._survey(repeated(packed, features.duration)))
+        likely = [self.probabilities(each) for each in guesses if each.weights.any()]
+        loop = find_loop(sound, peaks(np.mean(likely, axis=0)), is_enough) if likely else None
+        if loop is None:
+            return None
+        packed = repeated(packed, loop.seconds)
+        survey = self._survey(packed)
+        if not survey.has_pulse:
+            return None
+        curves = curves_of(survey, packed)
+        mark_seams(curves, loop)
+        # An adapted model has a preference for tempos of its own, which comes before the makers'.
+        probabilities = weighed(self.probabilities(survey), loop, not self._prior.any())
+        return Hearing(survey, probabilities, curves, loop)
+
+    def _tempo_of(
+        self, packed: Array, survey: Survey, bpm_range: BpmRange | None, first: int, stop: int
+    ) -> float | None:
+        """From the segments between two frames, or if those are few, by listening again."""
+        cuts = np.array([0, *_cuts(len(packed)), len(packed)])
+        inside = (cuts[:-1] >= first) & (cuts[1:] <= stop)
+        if inside.sum() < ENOUGH_SEGMENTS:
+            part = self._survey(packed[first:stop])
         else:
-            candidates = related_candidates(probabilities, given, bpm_range)
-        curve, steady = follow_tempo(survey.beats, candidates[0].bpm)
-        return Decision(candidates, steady=steady, tempo_curve=curve)
+            part = survey._replace(evidence=survey.evidence[inside], weights=survey.weights[inside])
+        if not part.has_pulse:
+            return None
+        sharpen = ExactTempo(survey.onsets[first:stop]).near
+        return free_candidates(self.probabilities(part), sharpen, bpm_range)[0].bpm
 
     def _survey(self, packed: Array) -> Survey:
-        cuts = range(SEGMENT_FRAMES, len(packed) - SEGMENT_FRAMES // 2, SEGMENT_FRAMES)
         readings, loudness = [], []
-        for segment in np.split(packed, list(cuts)):
+        for segment in np.split(packed, _cuts(len(packed))):
             power = unpack(segment)
             with np.errstate(over="ignore", invalid="ignore"):
                 readings.append(self._network.read(power))
@@ -98,7 +211,7 @@ class Fusion(Strategy):
         gain = np.repeat(weights.astype(np.float32), [len(part) for part in beats])
         return Survey(
             np.concatenate(beats) * gain,
-            np.concatenate(downbeats) * gain if self._network.marks_downbeats else None,
+            np.concatenate(downbeats) * gain if self.marks_downbeats else None,
             np.concatenate(onsets),
             np.array(evidence),
             weights,

@@ -6,13 +6,13 @@ import numpy as np
 
 from tempokit.arrays import Array
 from tempokit.result import BpmRange, Candidate
+from tempokit.rhythm.levels import LEVELS, level_of
+from tempokit.rhythm.loops import UNRELATED_ODDS, Loop, makers_odds
 from tempokit.strategies.fusion.periodicity import HYPOTHESES
 
 # Hypotheses this near each other, in octaves (about 4.5%), stand for the same tempo.
 SAME_TEMPO = 0.064
-LEVELS = np.array([1, 2, 1 / 2, 3, 1 / 3, 3 / 2, 2 / 3, 4, 1 / 4, 4 / 3, 3 / 4])
 WHOLE_LEVELS = np.array([2, 1 / 2, 3, 1 / 3, 4, 1 / 4])
-RELATED_WITHIN = 0.03
 # A measured 119.99 belongs in a range that starts at 120.
 RANGE_SLACK = 0.001
 FEWEST, MOST, WORTH_LISTING = 3, 5, 0.01
@@ -46,7 +46,7 @@ def free_candidates(
     best = sharpen(found[0].bpm)
 
     def exact(bpm: float, worth_a_search: bool) -> float:
-        level = _level(bpm / best, LEVELS)
+        level = level_of(bpm / best, LEVELS)
         return best * level if level else sharpen(bpm) if worth_a_search else bpm
 
     found = [Candidate(best, found[0].probability)] + [
@@ -76,9 +76,27 @@ def related_candidates(
     return _shortlist(found)
 
 
-def _level(ratio: float, levels: Array) -> float | None:
-    errors = np.abs(ratio / levels - 1)
-    return float(levels[errors.argmin()]) if errors.min() <= RELATED_WITHIN else None
+def weighed(probabilities: Array, loop: Loop, as_its_maker: bool) -> Array:
+    """With what a loop's length says for each of its levels, and perhaps what makers choose."""
+    by_tempo = makers_odds if as_its_maker else lambda bpm: 1.0
+    odds = UNRELATED_ODDS * np.array([by_tempo(bpm) for bpm in HYPOTHESES.tolist()])
+    for bpm in (loop.bpm * LEVELS).tolist():
+        odds[near(bpm)] = loop.odds(bpm) * by_tempo(bpm)
+    return probabilities * odds / (probabilities @ odds)
+
+
+def retuned(
+    candidates: tuple[Candidate, ...], exact: float, bpm_range: BpmRange | None
+) -> tuple[Candidate, ...]:
+    """With the first at ``exact``, which is near it, and its other levels moved along."""
+    found = []
+    for bpm, probability in candidates:
+        level = level_of(bpm / candidates[0].bpm, LEVELS)
+        found.append(Candidate(exact * level if level else bpm, probability))
+    if bpm_range:
+        low, high = bpm_range
+        found = [Candidate(min(max(bpm, low), high), probability) for bpm, probability in found]
+    return tuple(found)
 
 
 def _inside(candidates: list[Candidate], bpm_range: BpmRange) -> list[Candidate]:
@@ -89,7 +107,7 @@ def _inside(candidates: list[Candidate], bpm_range: BpmRange) -> list[Candidate]
     total = own.copy()
     for bpm, probability in candidates:
         if not low <= bpm <= high:
-            related = own * [bool(_level(bpm / other.bpm, WHOLE_LEVELS)) for other in inside]
+            related = own * [bool(level_of(bpm / other.bpm, WHOLE_LEVELS)) for other in inside]
             total += probability * related / (related.sum() or 1)
     return [
         Candidate(np.clip(candidate.bpm, *bpm_range), probability)
