@@ -15,6 +15,8 @@ from beets_tempo.fields import Change
 from beets_tempo.records import Record, Step
 
 STATE = ("bpm", *fields.TYPES)
+# In octaves: 4%.
+SAME_OCTAVE = 0.057
 
 
 def computed(item: Item, estimate: tempokit.Estimate, tag: int | None) -> Change:
@@ -27,7 +29,7 @@ def computed(item: Item, estimate: tempokit.Estimate, tag: int | None) -> Change
         fields.COMPUTED: _whole(exact),
         fields.EDITED: None,
     }
-    change = _completed(item, change, estimate.speed, tag)
+    change = _completed(item, change | _bars(item, estimate), estimate.speed, tag)
     history, step = records.history_of(item), _step(item, change, tag)
     last = step_to_undo(item)
     is_ours = fields.is_computed(item) and not files.is_news(item, tag)
@@ -61,7 +63,7 @@ def chosen(item: Item, bpm: float, tag: int | None) -> Change:
         fields.EDITED: _whole(exact),
         fields.PREVIOUS: item.bpm,
     }
-    change = _completed(item, change, tempokit.speed_of(exact), tag)
+    change = _completed(item, change | _outdated_bars(item, exact), tempokit.speed_of(exact), tag)
     return change | records.history_change([*records.history_of(item), _step(item, change, tag)])
 
 
@@ -78,6 +80,7 @@ def edited(item: Item, bpm: int, tag: int | None) -> Change:
     speed = tempokit.speed_of(bpm) if is_tempo and item.get(fields.SPEED) else None
     if history := records.history_of(item):
         history[-1] |= {"version": records.HISTORY_VERSION, "edited": True}
+    change |= _outdated_bars(item, bpm)
     return _completed(item, change, speed, tag) | records.history_change(history)
 
 
@@ -109,6 +112,24 @@ def undone(item: Item, step: Step, tag: int | None, has_old_text: bool) -> Chang
     is_owned = bool(change[fields.COMPUTED] or change[fields.EDITED])
     history = records.history_change(records.history_of(item)[:-1])
     return change | history | records.record_change(record, is_owned)
+
+
+def _bars(item: Item, estimate: tempokit.Estimate) -> Change:
+    """A quick estimate knows of none."""
+    timeline = estimate.timeline
+    if timeline is None:
+        return _outdated_bars(item, estimate.bpm or 0)
+    first = round(float(timeline.downbeats[0]), 3) if len(timeline.downbeats) else None
+    return {fields.METER: timeline.meter, fields.FIRST_DOWNBEAT: first}
+
+
+def _outdated_bars(item: Item, bpm: float) -> Change:
+    """The bars outlast halving and doubling, and no other change of tempo."""
+    if fields.has_tempo(item) and tempokit.is_tempo(bpm):
+        octaves = math.log2(bpm / item.bpm)
+        if abs(octaves - round(octaves)) <= SAME_OCTAVE:
+            return {}
+    return {fields.METER: None, fields.FIRST_DOWNBEAT: None}
 
 
 def _completed(item: Item, change: Change, speed: str | None, tag: int | None) -> Change:

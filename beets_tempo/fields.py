@@ -11,6 +11,7 @@ import tempokit
 # What this plugin last wrote to `bpm`, and what the user last made of it.
 COMPUTED, EDITED = "bpm_computed", "bpm_edited"
 EXACT, CONFIDENCE, SPEED, PREVIOUS = "bpm_exact", "bpm_confidence", "speed", "bpm_previous"
+METER, FIRST_DOWNBEAT = "bpm_meter", "bpm_first_downbeat"
 HISTORY, RECORD = "bpm_history", "bpm_record"
 TYPES: dict[str, types.Type] = {  # type: ignore[type-arg]
     EXACT: types.NullFloat(2),
@@ -19,6 +20,8 @@ TYPES: dict[str, types.Type] = {  # type: ignore[type-arg]
     PREVIOUS: types.INTEGER,
     COMPUTED: types.INTEGER,
     EDITED: types.INTEGER,
+    METER: types.INTEGER,
+    FIRST_DOWNBEAT: types.NullFloat(3),
 }
 
 # New values for `bpm` and the plugin's fields. None removes a field.

@@ -72,6 +72,7 @@ class Tagger:
             strategy=self.settings.strategy,
             model=self.settings.model,
             quick=self.settings.quick,
+            timeline=not self.settings.quick,
             workers=self.settings.workers,
             executor=self.executor,
             ordered=False,

@@ -1,6 +1,6 @@
 """How the plugin describes itself: the one source for Python, the C library, .cat and .n3.
 
-Hosts store parameters as numbers, so a list of choices may only grow at its end.
+Hosts store parameters and outputs as numbers, so their lists may only grow at the end.
 """
 
 from dataclasses import dataclass
@@ -83,7 +83,7 @@ OUTPUTS = (
         has_duration=True,
     ),
     Output("tempocurve", "Tempo Curve", "The tempo over time", "BPM"),
-    Output("beats", "Beats", "The beat times, numbered", bin_count=0),
+    Output("beats", "Beats", "The beat times, labelled with their place in the bar", bin_count=0),
     Output(
         "speed",
         "Speed Class",
@@ -104,4 +104,6 @@ OUTPUTS = (
         extents=(0, 1),
         rate=1.0,
     ),
+    Output("bars", "Bars", "The first beat of each bar, numbered", bin_count=0),
+    Output("sections", "Sections", "Each stretch with its own tempo", "BPM", has_duration=True),
 )

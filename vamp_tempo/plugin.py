@@ -141,7 +141,8 @@ def _features_of(result: tempokit.Estimate) -> FeatureSet:
         ],
         "tempocurve": curve(timeline.tempo_curve),
         "beats": [
-            Feature(float(time), (), str(count)) for count, time in enumerate(timeline.beats, 1)
+            Feature(float(time), (), str(number))
+            for time, number in zip(timeline.beats, timeline.beat_numbers, strict=True)
         ],
         "speed": [whole(float(SPEEDS.index(result.speed)), result.speed)] if result.speed else [],
         "onsets": curve(timeline.onset_strength),
@@ -149,5 +150,12 @@ def _features_of(result: tempokit.Estimate) -> FeatureSet:
         "tempogram": [
             Feature(float(time), tuple(np.interp(descriptors.TEMPOGRAM_BPMS, bpms, row).tolist()))
             for time, row in zip(times, strength, strict=True)
+        ],
+        "bars": [
+            Feature(float(time), (), str(count)) for count, time in enumerate(timeline.downbeats, 1)
+        ],
+        "sections": [
+            Feature(start, (bpm,), f"{bpm:.2f} BPM{'' if steady else ', varies'}", end - start)
+            for start, end, bpm, steady in timeline.sections
         ],
     }

@@ -20,6 +20,9 @@ HEADER = struct.Struct("=III")
 SETUP = struct.Struct("=fII")
 # Seconds; the step's float32 samples follow, channel by channel.
 TIMESTAMP = struct.Struct("=d")
+# FINISH holds the number of outputs that the library knows, so that it outlasts an upgrade of the
+# Python side. The first release's sends nothing, and knows this many.
+FIRST_OUTPUTS = 8
 # FEATURES holds, for each output, a count and that many features.
 COUNT = struct.Struct("=I")
 # Timestamp, duration (negative for none), number of values and bytes of label; then those.

@@ -33,6 +33,9 @@ class Session:
             return b""
         if kind not in (Kind.RESET, Kind.FINISH):
             raise ProtocolError(f"{kind.name} is no request")
+        known = protocol.FIRST_OUTPUTS
+        if len(payload) == protocol.COUNT.size:
+            [known] = protocol.COUNT.unpack(payload)
         failure, self._failure = self._failure, None
         try:
             if kind == Kind.RESET:
@@ -40,7 +43,7 @@ class Session:
             if failure:
                 return _error(failure)
             found = self._plugin.get_remaining_features()
-            outputs = [found[output.identifier] for output in self._plugin.outputs]
+            outputs = [found[output.identifier] for output in self._plugin.outputs[:known]]
             return message(Kind.FEATURES, protocol.pack_features(outputs))
         except tempokit.TempoError as error:
             return _error(error)

@@ -19,6 +19,7 @@ class Port(NamedTuple):
 
 SIGNAL = Port("signal", "vector_real", "the mono input signal")
 BPM = Port("bpm", "real", "the tempo [bpm], or 0 without a pulse")
+TICKS = Port("ticks", "vector_real", "the beat times [s]")
 CONFIDENCE = Port("confidence", "real", "the probability that the tempo is right, from 0 to 1")
 
 
@@ -127,6 +128,8 @@ class Algorithm:
             results["ticks"] = timeline.beats.astype(np.float32)
             results["estimates"] = timeline.tempo_curve.values.astype(np.float32)
             results["bpmIntervals"] = np.diff(results["ticks"])
+            results["downbeats"] = timeline.downbeats.astype(np.float32)
+            results["meter"] = float(timeline.meter or 0)
         return results
 
     @contextmanager
@@ -147,13 +150,25 @@ class Extracting(Algorithm):
     _summary = "Finds the tempo and the beats of a signal. Takes the place of RhythmExtractor2013."
     _outputs: ClassVar[tuple[Port, ...]] = (
         BPM,
-        Port("ticks", "vector_real", "the beat times [s]"),
+        TICKS,
         CONFIDENCE,
         Port("estimates", "vector_real", "the tempo over time [bpm]"),
         Port("bpmIntervals", "vector_real", "the intervals between the beats [s]"),
     )
     _limits = parameters.TEMPO_LIMITS
     _unused = (parameters.METHOD,)
+    _timeline = True
+
+
+class BarTracking(Algorithm):
+    _summary = "Finds the beats of a signal, those that start a bar, and how many a bar has."
+    _outputs = (
+        TICKS,
+        Port("downbeats", "vector_real", "the times of the ticks that start a bar [s]"),
+        # Real, as the output of Essentia's own Meter is.
+        Port("meter", "real", "the number of beats in a bar, or 0 without a pulse"),
+    )
+    _limits = parameters.TEMPO_LIMITS
     _timeline = True
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from essentia_tempo import _algorithms
 
-__all__ = ["RhythmExtractor", "TempoCorrector", "TempoEstimator"]
+__all__ = ["BarTracker", "RhythmExtractor", "TempoCorrector", "TempoEstimator"]
 
 
 class _Standard(_algorithms.Algorithm):
@@ -34,6 +34,10 @@ class TempoEstimator(_Standard, _algorithms.Estimating):
 
 class RhythmExtractor(_Standard, _algorithms.Extracting):
     """``bpm, ticks, confidence, estimates, bpmIntervals = RhythmExtractor()(signal)``."""
+
+
+class BarTracker(_Standard, _algorithms.BarTracking):
+    """``ticks, downbeats, meter = BarTracker()(signal)``."""
 
 
 class TempoCorrector(_Standard, _algorithms.Correcting):

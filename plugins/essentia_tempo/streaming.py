@@ -6,7 +6,7 @@ from typing import Any
 from essentia_tempo import _algorithms
 from essentia_tempo._network import Port
 
-__all__ = ["RhythmExtractor", "TempoCorrector", "TempoEstimator"]
+__all__ = ["BarTracker", "RhythmExtractor", "TempoCorrector", "TempoEstimator"]
 
 
 class _Streaming(_algorithms.Algorithm):
@@ -75,6 +75,16 @@ class RhythmExtractor(_Streaming, _algorithms.Extracting):
     _inputs = (_SAMPLES,)
     # Essentia's streaming form lists ticks and confidence before bpm.
     _outputs = tuple(_algorithms.Extracting._outputs[index] for index in (1, 2, 0, 3, 4))
+
+
+class BarTracker(_Streaming, _algorithms.BarTracking):
+    """From ``signal`` to the beats, the downbeats and the meter."""
+
+    ticks: Port
+    downbeats: Port
+    meter: Port
+
+    _inputs = (_SAMPLES,)
 
 
 class TempoCorrector(_Streaming, _algorithms.Correcting):

@@ -99,7 +99,9 @@ static VampFeatureList *get_remaining_features(void *handle) {
     Plugin *plugin = handle;
     size_t length;
     features_clear(plugin->features);
-    worker_begin(&plugin->worker, MESSAGE_FINISH, 0);
+    const uint32_t outputs = OUTPUT_COUNT;
+    if (worker_begin(&plugin->worker, MESSAGE_FINISH, sizeof outputs))
+        worker_write(&plugin->worker, &outputs, sizeof outputs);
     unsigned char *payload = worker_reply(&plugin->worker, MESSAGE_FEATURES, &length);
     if (payload && !features_parse(plugin->features, payload, length))
         worker_fail(&plugin->worker, "the Python worker's features are garbled");

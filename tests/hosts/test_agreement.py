@@ -25,9 +25,14 @@ def test_whole_song(name, tmp_path, vamp_folder):
     path = CORPUS / "full" / f"{name}.mp3"
     tempos, beats = [records(cli("estimate", path, "--format", "json"))[0]["bpm"]], []
 
+    timeline = tempokit.estimate(path, timeline=True).timeline
+
     library = BeetsLibrary(tmp_path)
     library.beet("import", "-A", shutil.copyfile(path, tmp_path / path.name))
-    tempos += [float(fields["bpm_exact"]) for fields in library.items().values()]
+    [fields] = library.items().values()
+    tempos.append(float(fields["bpm_exact"]))
+    assert int(fields["bpm_meter"]) == timeline.meter
+    assert float(fields["bpm_first_downbeat"]) == approx(timeline.downbeats[0], abs=0.001)
 
     mono = essentia.standard.MonoLoader(filename=str(path), sampleRate=48000)()
     bpm, ticks, *_ = standard.RhythmExtractor(sampleRate=48000)(mono)
@@ -42,21 +47,26 @@ def test_whole_song(name, tmp_path, vamp_folder):
     essentia.run(loader)
     tempos += [bpm, pool["bpm"]]
     beats += [ticks, pool["ticks"]]
+    ticks, downbeats, meter = standard.BarTracker(sampleRate=48000)(mono)
+    beats.append(ticks)
+    bars = [downbeats]
+    assert meter == timeline.meter
 
     stereo, rate, *_ = essentia.standard.AudioLoader(filename=str(path))()
     for samples, sample_rate, block in ((stereo.T.copy(), rate, 1024), (mono, 48000, 16384)):
         sizes = {"block_size": block, "step_size": block}
         found = list(
             vamp.process_audio_multiple_outputs(
-                samples, sample_rate, "tempokit:tempo", ["tempo", "beats"], **sizes
+                samples, sample_rate, "tempokit:tempo", ["tempo", "beats", "bars"], **sizes
             )
         )
         tempos += [each["tempo"]["values"][0] for each in found if "tempo" in each]
         beats.append([float(each["beats"]["timestamp"]) for each in found if "beats" in each])
+        bars.append([float(each["bars"]["timestamp"]) for each in found if "bars" in each])
 
     assert len(tempos) == 6
     assert np.ptp(tempos) < 0.1
     for times in beats:
-        assert list(times) == approx(
-            list(tempokit.estimate(path, timeline=True).timeline.beats), abs=0.02
-        )
+        assert list(times) == approx(list(timeline.beats), abs=0.005)
+    for times in bars:
+        assert list(times) == approx(list(timeline.downbeats), abs=0.005)

@@ -13,6 +13,7 @@ import pytest
 from pytest import approx
 
 import music
+import tempokit
 from support import ROOT, children_of, cli, estimate, require_host, run
 from tempokit.strategies.registry import weights_file
 from vamp_tempo import TempoPlugin
@@ -53,20 +54,24 @@ def test_sonic_visualiser_exports_our_layers(vamp_folder, song, tmp_path):
     (tmp_path / "sonic-visualiser" / "Sonic Visualiser.conf").write_text(
         f"[Preferences]\nnetwork-permission-{version}=false\n"
     )
-    outputs = ("tempo", "beats", "tempocurve", "tempogram")
+    outputs = ("tempo", "beats", "tempocurve", "tempogram", "bars", "sections")
     steps = [
         f"/transform vamp:{KEY}:{name}\n/exportlayer {tmp_path}/{name}.csv" for name in outputs
     ]
     (tmp_path / "script").write_text("\n".join([f"/open {song}", *steps, "/quit", ""]))
     options = ("--no-audio", "--no-splash", "--no-osc", "--osc-script", tmp_path / "script")
     run("sonic-visualiser", *options, env=environment)
-    tempo, beats, curve, grid = (
+    tempo, beats, curve, grid, bars, sections = (
         list(csv.reader((tmp_path / f"{name}.csv").read_text().splitlines())) for name in outputs
     )
     assert (float(tempo[0][1]), tempo[0][-1][-3:]) == (approx(124, abs=0.05), "BPM")
     assert np.diff([float(row[0]) for row in beats]) == approx(60 / 124, abs=0.03)
     assert [float(row[1]) for row in curve] == approx([124] * 21, rel=0.02)
     assert len(grid) >= 20
+    timeline = tempokit.estimate(song, timeline=True).timeline
+    assert [int(row[-1]) for row in beats] == timeline.beat_numbers.tolist()
+    assert [float(row[0]) for row in bars] == approx(timeline.downbeats, abs=0.005)
+    assert [row[-1] for row in sections] == [tempo[0][-1]]
 
 
 def test_simple_host(simple_host, song):
@@ -157,7 +162,8 @@ def test_collect_gives_every_output_and_leaves_nothing_behind(vamp):
         for name in ("candidates", "beats", "onsets", "novelty", "tempocurve")
     )
     step, grid = found["tempogram"]["matrix"]
-    strongest = TempoPlugin.outputs[-1].bin_names[grid.mean(axis=0).argmax()]
+    [tempogram] = (each for each in TempoPlugin.outputs if each.identifier == "tempogram")
+    strongest = tempogram.bin_names[grid.mean(axis=0).argmax()]
     assert (float(step), float(strongest.split()[0])) == (1, approx(124, rel=0.02))
 
 
@@ -178,6 +184,19 @@ def test_block_sizes_rates_and_channels(vamp, rate, channels, block, step):
     assert beats[:30] == approx(
         estimate(music.loop(124, 15), timeline=True).timeline.beats[:30], abs=0.02
     )
+
+
+def test_sections_and_bars_of_a_set(vamp):
+    samples = np.concatenate([music.loop(100, 30, music.ROCK), music.loop(140, 30, music.ROCK)])
+    sections, bars = (
+        vamp.collect(samples, music.RATE, KEY, name)["list"] for name in ("sections", "bars")
+    )
+    assert [
+        (float(each["timestamp"]), float(each["duration"]), each["values"][0]) for each in sections
+    ] == [approx((0, 30, 100), abs=0.2), approx((30, 30, 140), abs=0.2)]
+    assert [each["label"] for each in bars] == [str(n + 1) for n in range(len(bars))]
+    downbeats = estimate(samples, timeline=True).timeline.downbeats
+    assert [float(each["timestamp"]) for each in bars] == approx(downbeats, abs=0.005)
 
 
 def test_reset_between_tracks(vamp):

@@ -61,6 +61,15 @@ def test_mistakes(mistake, cause):
         mistake(TempoPlugin(44100))
 
 
+def test_a_library_from_before_an_upgrade_gets_only_the_outputs_that_it_knows():
+    asks = message(Kind.FINISH) + message(Kind.FINISH, protocol.COUNT.pack(10))
+    _, first_release, current = replies_to(INITIALISE + asks)
+    assert (first_release[1], current[1]) == (
+        8 * protocol.COUNT.pack(0),
+        10 * protocol.COUNT.pack(0),
+    )
+
+
 def test_nan_in_the_audio_costs_one_recording():
     bad = message(Kind.PROCESS, bytes(8) + np.full(200_000, np.nan, np.float32).tobytes())
     _, error, after = replies_to(INITIALISE + bad + 2 * message(Kind.FINISH))
