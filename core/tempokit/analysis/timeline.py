@@ -1,13 +1,14 @@
 """Beats, bars, sections and curves. Every strategy borrows the default network's curves."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from tempokit.arrays import Array
 from tempokit.features.bands import BANDS, FRAME_RATE
 from tempokit.features.store import Features
 from tempokit.result import BpmRange, Section, Series, Tempogram, Timeline
-from tempokit.rhythm.bars import count_bars
-from tempokit.rhythm.beats import heights_at
+from tempokit.rhythm.bars import bars_of
 from tempokit.rhythm.levels import octaves_apart
 from tempokit.rhythm.sections import (
     SAME_TEMPO,
@@ -37,7 +38,7 @@ def timeline_of(
     )
     assert isinstance(network, Fusion)
     onsets, evidence = np.zeros(0), np.zeros((0, len(TEMPO_AXIS)))
-    layout = Layout(Curves(onsets, onsets, onsets), [])
+    layout = Layout(Curves(onsets, onsets, onsets, onsets), [])
     if len(features[BANDS]):
         survey = network.survey(features)
         if is_own and decision.layout:
@@ -65,15 +66,7 @@ def timeline_of(
         ),
         downbeats=beats[numbers == 1],
         meter=int(np.bincount(meters).argmax()) if len(meters) else None,
-        sections=tuple(
-            Section(
-                each.first / FRAME_RATE,
-                min(each.stop / FRAME_RATE, features.duration),
-                float(each.bpm),
-                each.steady,
-            )
-            for each in layout.passages
-        ),
+        sections=_sections(layout, features.duration),
         beat_numbers=numbers,
     )
 
@@ -103,15 +96,23 @@ def _borrowed(
     return Layout(curves, lay_out(curves, spans), end)
 
 
+def _sections(layout: Layout, duration: float) -> tuple[Section, ...]:
+    starts = [passage.first / FRAME_RATE for passage in layout.passages]
+    return tuple(
+        Section(start, end, float(passage.bpm), passage.steady)
+        for (start, end), passage in zip(
+            pairwise([*starts, duration]), layout.passages, strict=True
+        )
+    )
+
+
 def _counted(layout: Layout, duration: float) -> tuple[Array, Array, Array]:
     """The beats, each one's place in its bar, and the meter there."""
     curves, passages, end = layout
     found = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
     for passage in passages:
-        assert curves.downbeats is not None
         if len(passage.beats):
-            heights = (heights_at(each, passage.beats) for each in (curves.beats, curves.downbeats))
-            found.append((passage.beats, *count_bars(*heights)))
+            found.append((passage.beats, *bars_of(curves, passage.beats)))
     beats, numbers, meters = map(np.concatenate, zip(*found, strict=True))
     inside = beats < min(end, duration) - LAST_MOMENT
     return beats[inside], numbers[inside], meters[inside]

@@ -21,6 +21,8 @@ SEARCH = np.linspace(0.96, 1.04, 161)
 FINE_SEARCH = np.linspace(0.9995, 1.0005, 21)
 # The parts of a beat that notes may fall on.
 DIVISIONS = np.array([2, 3, 4, 6])
+# Attacks cannot be timed well enough to leave less of their variance unexplained.
+MOST_REGULAR = 0.005
 
 
 class Sound:
@@ -28,8 +30,10 @@ class Sound:
 
     def __init__(self, packed: Array, seconds: float) -> None:
         self.seconds = seconds
+        power = unpack(packed).astype(float)
+        self._power = power.sum(axis=1) + 1e-30
         # A root, and no logarithm, which would place loud sounds earlier than soft ones.
-        level = unpack(packed).astype(float) ** 0.25
+        level = power**0.25
         level = np.vstack([BEFORE_THE_START * level[:1], level])
         rises = np.maximum(np.diff(level, axis=0, prepend=0), 0) ** 2
         self._rises = rises.reshape(len(rises), REGISTERS, -1).sum(axis=2).T
@@ -44,7 +48,9 @@ class Sound:
         frames = np.flatnonzero((around.argmax(axis=1) == APART_FRAMES) & (strengths > 0))
         frames = frames[strengths[frames] >= WEAKEST_ATTACK * strengths.max()]
         offsets = peak_offset(*around[frames, APART_FRAMES - 1 : APART_FRAMES + 2].T)
-        return (frames - 1 + offsets) / FRAME_RATE, strengths[frames]
+        # The first rises out of silence, and must not outweigh the rest.
+        most = strengths[frames[1:]].max(initial=0) or np.inf
+        return (frames - 1 + offsets) / FRAME_RATE, np.minimum(strengths[frames], most)
 
     @property
     def is_one_shot(self) -> bool:
@@ -67,10 +73,22 @@ class Sound:
         """From 0 to 1: how well the attacks keep to some division of the beat."""
         return float(self._alignments(bpm).max())
 
+    def certainty(self, bpm: float) -> float:
+        """In nats: how unlikely as many random attacks are to be as regular."""
+        strengths = self.attacks[1]
+        count = strengths.sum() ** 2 / (strengths @ strengths)
+        # Two attacks fit some tempo and phase, wherever they are.
+        return float((2 - count) / 2 * np.log(max(1 - self.regularity(bpm) ** 2, MOST_REGULAR)))
+
     def looseness(self, bpm: float) -> float:
         """In seconds, the attacks' standard deviation from the division that they keep to best."""
         turns = np.sqrt(-2 * np.log(np.clip(self._alignments(bpm), 1e-9, 1))) / (2 * np.pi)
         return float((turns * 60 / bpm / DIVISIONS).min())
+
+    def level_after(self, time: float) -> float:
+        """The mean power from ``time`` on, as a share of that before; 0 if it has ended."""
+        before, after = np.split(self._power, [round(time * FRAME_RATE)])
+        return float(after.mean() / before.mean()) if len(after) else 0.0
 
     def _alignments(self, bpm: float) -> Array:
         times, strengths = self.attacks

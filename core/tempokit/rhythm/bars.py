@@ -5,6 +5,9 @@ from functools import cache
 import numpy as np
 
 from tempokit.arrays import Array
+from tempokit.features.bands import FRAME_RATE
+from tempokit.rhythm.beats import heights_at
+from tempokit.rhythm.sections import Curves
 from tempokit.rhythm.tempo_curve import best_path
 
 # Beats in a bar, and what each beat costs for being in so rare a meter. Costs are in nats.
@@ -15,6 +18,14 @@ NEW_METER_COST = 12.0
 DOUBT = 0.08
 # A beat this faint says half as much as a clear one.
 FAINT = 0.1
+# Notes change most on downbeats: in the bands up to 1.9 kHz, down to this far below the loud ones.
+NOTE_BANDS, RANGE_DB = 44, 45.0
+# A packed power is its own logarithm, in 128 steps to each doubling.
+DB_PER_PACKED_STEP = 10 * np.log10(2) / 128
+CHANGE_WEIGHT, SLIGHT_DB, NEIGHBOURS = 1.5, 0.3, 8
+# In two, every other bar has at least this share of the change that the rest have.
+EVEN_CHANGES, NO_CHANGE_DB = 0.7, 0.6
+BEATS_AT_ONCE = 256
 
 
 @cache
@@ -30,11 +41,68 @@ def _states() -> tuple[Array, Array, Array]:
     return meters, places, -costs.astype(np.float32)
 
 
-def count_bars(beat_heights: Array, downbeat_heights: Array) -> tuple[Array, Array]:
-    """Each beat's number, from 1, and its meter. The heights are those of the two curves."""
+def bars_of(curves: Curves, beats: Array) -> tuple[Array, Array]:
+    """Each beat's number in its bar, from 1, and its meter."""
+    assert curves.downbeats is not None
+    heights = heights_at(curves.beats, beats)
+    share = np.clip(heights_at(curves.downbeats, beats) / (heights + 1e-6), 0, 1)
+    odds = heights / (heights + FAINT) * np.log((share + DOUBT) / (1 - share + DOUBT))
+    changes = _changes_of_notes(curves.bands, beats)
+    odds += CHANGE_WEIGHT * _above_neighbours(np.log(changes + SLIGHT_DB))
+    numbers, meters = count_bars(odds)
+    if (meters == 2).any() and not _is_in_two(
+        curves, beats, changes[(meters == 2) & (numbers == 1)]
+    ):
+        return count_bars(odds, may_be_two=False)
+    return numbers, meters
+
+
+def count_bars(odds: Array, may_be_two: bool = True) -> tuple[Array, Array]:
+    """The numbers and the meters, from each beat's log odds of being a downbeat."""
     meters, places, moves = _states()
-    share = np.clip(downbeat_heights / (beat_heights + 1e-6), 0, 1)
-    odds = np.log((share + DOUBT) / (1 - share + DOUBT))
-    say = beat_heights / (beat_heights + FAINT)
-    path = best_path(np.outer(say * odds, places == 0).astype(np.float32), moves)
+    scores = np.outer(odds.astype(np.float32), places == 0)
+    if not may_be_two:
+        scores[:, meters == 2] = -np.inf
+    path = best_path(scores, moves)
     return places[path] + 1, meters[path]
+
+
+def _changes_of_notes(packed: Array, beats: Array) -> Array:
+    """In dB, between the two beats before each beat and the two from it. A backbeat cancels."""
+    frames = np.minimum(np.rint(beats * FRAME_RATE).astype(int), len(packed) - 1)
+    frames = np.append(frames, min(len(packed), 2 * frames[-1] - frames[-2:][0] + 1))
+    levels = np.zeros((len(beats), NOTE_BANDS), np.float32)
+    for first in range(0, len(beats), BEATS_AT_ONCE):
+        some = frames[first : first + BEATS_AT_ONCE + 1]
+        own = packed[some[0] : max(some[-1], some[-2] + 1), :NOTE_BANDS]
+        sums = np.add.reduceat(own, some[:-1] - some[0], dtype=np.float32)
+        levels[first : first + BEATS_AT_ONCE] = sums / np.maximum(np.diff(some), 1)[:, np.newaxis]
+    levels *= DB_PER_PACKED_STEP
+    levels = np.pad(
+        np.maximum(levels, np.quantile(levels[::3], 0.95) - RANGE_DB), ((2, 1), (0, 0)), "edge"
+    )
+    pairs = (levels[1:] + levels[:-1]) / 2
+    steps = pairs[2:] - pairs[:-2]
+    return np.abs(steps - steps.mean(axis=1, keepdims=True)).mean(axis=1)
+
+
+def _above_neighbours(values: Array) -> Array:
+    padded = np.pad(values, (NEIGHBOURS // 2, NEIGHBOURS // 2 - 1), "reflect")
+    return values - np.convolve(padded, np.ones(NEIGHBOURS) / NEIGHBOURS, "valid")
+
+
+def _is_in_two(curves: Curves, beats: Array, changes: Array) -> bool:
+    """Drums repeat every two beats in 4/4 as well, so the ``changes`` of notes must agree.
+
+    If the notes never change, it is 6/8 when the beats divide in three, and else 4/4.
+    """
+    if len(changes) < 2:
+        return False
+    weaker, stronger = sorted(np.median(changes[turn::2]) for turn in (0, 1))
+    if stronger > NO_CHANGE_DB:
+        return bool(weaker >= EVEN_CHANGES * stronger)
+    third, half, two_thirds = (
+        heights_at(curves.onsets, beats[:-1] + part * np.diff(beats)).mean()
+        for part in (1 / 3, 1 / 2, 2 / 3)
+    )
+    return bool(min(third, two_thirds) > half)

@@ -23,18 +23,22 @@ FEWEST_BEATS = 2
 AGREES, AGREES_CLOSELY = 0.012, 0.005
 # A long loop also agrees closely within this share of its tempo.
 CLOSE_SHARE = 0.0007
-# Loose playing agrees within this many of its standard deviations more.
-LOOSE_SPREADS = 4
+# Loose playing adds this many of its standard deviations, or if cut to fit, this many.
+LOOSE_SPREADS, FITTED_SPREADS = 4, 12
 # In seconds: two samples of the mono stream.
 ROUNDING = 0.0002
 # A slower tempo may be half of the maker's, and so end in a half.
 HALF_TIME_BELOW = 110
 # The next bar's first sound may be caught at the end, for this many seconds; or the last cut short.
 OVERRUN, CUT_SHORT = 0.12, 0.05
-# Where the network hears no pulse without the repeats, the attacks must be this regular.
-REGULAR = 0.8
+# A tail has at most this share of the loop's power.
+TAIL_LEVEL = 0.3
+# Where no pulse is heard without the repeats, the attacks must be this regular and certain.
+REGULAR, CERTAIN = 0.7, 3.0
+# The certainty that a length adds if it is exactly that of a whole tempo.
+CUT_TO_FIT = 1.5
 # The odds of a level, by its number of beats and by its tempo. Makers choose round ones of both.
-POWER_OF_TWO_ODDS, WHOLE_BARS_ODDS, UNRELATED_ODDS = 1.0, 0.4, 0.05
+POWER_OF_TWO_ODDS, OTHER_BARS_ODDS, UNRELATED_ODDS = 1.0, 0.4, 0.05
 FRACTIONAL_TEMPO_ODDS = 0.1
 WHOLE_WITHIN = 0.02
 # Loops are made for a sequencer, whose tempo lies near this one, give or take these octaves.
@@ -77,8 +81,8 @@ def find_loop(sound: Sound, guesses: Sequence[Candidate], has_pulse: bool) -> Lo
     for guess, probability in guesses[:GUESSES]:
         if probability >= LEAST_GUESS:
             bpm = sound.tempo_near(guess)
-            if has_pulse or sound.regularity(bpm) >= REGULAR:
-                loop = _cut_on_the_beat(sound, bpm) or _with_a_tail(sound, bpm)
+            loop = _cut_on_the_beat(sound, bpm) or _with_a_tail(sound, bpm)
+            if has_pulse or (loop and _is_convincing(loop)):
                 odds = _odds_of(loop.beats) if loop else UNRELATED_ODDS
                 found.append((probability * odds, loop))
     return max(found, key=lambda pair: pair[0])[1] if found else None
@@ -122,7 +126,25 @@ def _odds_of(count: float) -> float:
         return UNRELATED_ODDS
     if beats > FEWEST_BEATS and beats.bit_count() == 1:
         return POWER_OF_TWO_ODDS
-    return WHOLE_BARS_ODDS if beats % 2 == 0 or beats % 3 == 0 else UNRELATED_ODDS
+    return OTHER_BARS_ODDS if _is_usual(beats) else UNRELATED_ODDS
+
+
+def _is_usual(beats: int) -> bool:
+    """Whether it is 1, 2, 4, 8 or 16 bars of three or four. Any excerpt may have other lengths."""
+    return (beats // 3 if beats % 3 == 0 else beats).bit_count() == 1
+
+
+def _is_cut_to_fit(loop: Loop) -> bool:
+    """Whether its length is that of a whole tempo to the sample. A round length is so by chance."""
+    seconds = loop.sound.seconds
+    is_round = abs(2 * seconds - round(2 * seconds)) <= 2 * ROUNDING
+    return loop.bpm.is_integer() and abs(loop.seconds - seconds) <= ROUNDING and not is_round
+
+
+def _is_convincing(loop: Loop) -> bool:
+    sound, bpm, _ = loop
+    certainty = sound.certainty(bpm) + CUT_TO_FIT * _is_cut_to_fit(loop)
+    return sound.regularity(bpm) >= REGULAR and certainty >= CERTAIN
 
 
 def _drift(sound: Sound, one: float, other: float) -> float:
@@ -132,13 +154,14 @@ def _drift(sound: Sound, one: float, other: float) -> float:
 def _cut_on_the_beat(sound: Sound, bpm: float) -> Loop | None:
     beats = round(sound.seconds * bpm / 60)
     by_length = 60 * beats / sound.seconds
-    if beats < FEWEST_BEATS:
+    if beats < FEWEST_BEATS or not (_is_usual(beats) or beats % 4 == 0):
         return None
     if _drift(sound, round(by_length), by_length) <= ROUNDING:
         by_length = float(round(by_length))
     # Loose playing blurs the tempo. A length of whole bars at a whole tempo is no accident then.
     is_round = abs(by_length - round(by_length)) <= WHOLE_WITHIN
-    slack = AGREES + LOOSE_SPREADS * sound.looseness(bpm)
+    spreads = FITTED_SPREADS if _is_cut_to_fit(Loop(sound, by_length, beats)) else LOOSE_SPREADS
+    slack = AGREES + spreads * sound.looseness(bpm)
     if is_round and beats % 4 == 0 and _drift(sound, by_length, bpm) <= slack:
         return Loop(sound, by_length, beats)
     if _drift(sound, by_length, bpm) > AGREES:
@@ -154,7 +177,9 @@ def _with_a_tail(sound: Sound, bpm: float) -> Loop | None:
     last = times[times < sound.seconds - OVERRUN].max(initial=0) + AGREES
     for meter in (4, 3):
         beats = meter * ceil((last * bpm / 60 + 0.1) / meter)
-        if 60 * beats / bpm <= sound.seconds + CUT_SHORT:
+        end = 60 * beats / bpm
+        fits = end <= sound.seconds + CUT_SHORT and sound.level_after(end + OVERRUN) <= TAIL_LEVEL
+        if fits and _is_usual(beats):
             return Loop(sound, _whole_if_near(sound, bpm), beats)
     return None
 

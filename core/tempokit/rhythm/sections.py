@@ -44,6 +44,7 @@ class Curves:
 
     beats: Array
     downbeats: Array | None
+    onsets: Array
     bands: Array
 
     @cached_property

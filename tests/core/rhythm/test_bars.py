@@ -10,8 +10,7 @@ from tempokit.rhythm.bars import count_bars
 
 
 def counted(numbers):
-    numbers = np.array(numbers)
-    return count_bars(np.full(len(numbers), 0.8), np.where(numbers == 1, 0.75, 0.02))
+    return count_bars(np.where(np.array(numbers) == 1, 2.0, -2.0))
 
 
 @pytest.mark.parametrize("meter", [2, 3, 4, 5, 6, 7])
@@ -53,6 +52,11 @@ def test_meters(bpm, meter, division):
 @pytest.mark.parametrize("bpm", [100, 128])
 def test_a_bare_backbeat_is_in_four(bpm, parts):
     assert analyse(music.loop(bpm, 30, parts)).timeline.meter == 4
+
+
+def test_a_bare_backbeat_over_triplets_is_in_two():
+    parts = {"kick": "x.....", "snare": "...x..", "hat": "xxx"}
+    assert analyse(music.loop(80, 30, parts, 3)).timeline.meter == 2
 
 
 @pytest.mark.parametrize(

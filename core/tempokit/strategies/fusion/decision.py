@@ -82,7 +82,7 @@ class Hearing(NamedTuple):
 
 
 def curves_of(survey: Survey, packed: Array) -> Curves:
-    return Curves(survey.beats, survey.downbeats, packed)
+    return Curves(survey.beats, survey.downbeats, survey.onsets, packed)
 
 
 def _cuts(frames: int) -> list[int]:
