@@ -27,6 +27,11 @@ def test_each_song_of_a_set_has_its_own_tempo(bpms):
         assert np.diff(beats) == approx(60 / bpm, abs=0.005)
 
 
+def test_the_candidates_of_a_set_are_the_tempos_of_its_songs():
+    candidates = analyse(joined(96, 128, 174)).candidates
+    assert sorted(bpm for bpm, _ in candidates[:3]) == approx([96, 128, 174], abs=0.05)
+
+
 def test_songs_that_fade_into_each_other():
     fade = np.clip(np.linspace(-3, 4, 70 * music.RATE), 0, 1)
     mix = (1 - fade) * music.loop(110, 70, music.ROCK) + fade * music.loop(132, 70)

@@ -138,9 +138,9 @@ class Fusion(Strategy):
         main = main_passage(passages, whole.bpm)
         if loop and loop.holds(whole.bpm):
             passages = [at_tempo(passages[0], whole.bpm)]
-        elif main and main.is_on_grid and given is None and self.marks_downbeats:
+        elif main and (main.is_on_grid or passages[1:]) and given is None and self.marks_downbeats:
             # Older networks keep the tempo that they gave before there were grids.
-            candidates = retuned(candidates, main.bpm, bpm_range)
+            candidates = retuned(candidates, [each.bpm for each in (main, *passages)], bpm_range)
         steady = len(passages) == 1 and passages[0].steady
         layout = Layout(curves, passages, loop.seconds if loop else features.duration)
         return Decision(candidates, steady=steady, layout=layout)

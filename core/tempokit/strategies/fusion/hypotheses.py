@@ -1,6 +1,6 @@
 """From a probability for each tempo hypothesis to a few ranked candidates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from tempokit.strategies.fusion.periodicity import HYPOTHESES
 
 # Hypotheses this near each other, in octaves (about 4.5%), stand for the same tempo.
 SAME_TEMPO = 0.064
+OCTAVE_LEVELS = np.array([2, 1 / 2, 4, 1 / 4])
 WHOLE_LEVELS = np.array([2, 1 / 2, 3, 1 / 3, 4, 1 / 4])
 # A measured 119.99 belongs in a range that starts at 120.
 RANGE_SLACK = 0.001
@@ -86,17 +87,18 @@ def weighed(probabilities: Array, loop: Loop, as_its_maker: bool) -> Array:
 
 
 def retuned(
-    candidates: tuple[Candidate, ...], exact: float, bpm_range: BpmRange | None
+    candidates: tuple[Candidate, ...], exact: Sequence[float], bpm_range: BpmRange | None
 ) -> tuple[Candidate, ...]:
-    """With the first at ``exact``, which is near it, and its other levels moved along."""
+    """Each moved to a level of the tempos in ``exact``: those of the sections, the main first."""
+    choices = [(bpm, levels) for levels in (LEVELS[:1], OCTAVE_LEVELS) for bpm in exact]
     found = []
     for bpm, probability in candidates:
-        level = level_of(bpm / candidates[0].bpm, LEVELS)
-        found.append(Candidate(exact * level if level else bpm, probability))
-    if bpm_range:
-        low, high = bpm_range
-        found = [Candidate(min(max(bpm, low), high), probability) for bpm, probability in found]
-    return tuple(found)
+        for own, levels in [*choices, (exact[0], LEVELS)]:
+            if level := level_of(bpm / own, levels):
+                bpm = own * level
+                break
+        found.append(Candidate(np.clip(bpm, *bpm_range) if bpm_range else bpm, probability))
+    return _shortlist(found)
 
 
 def _inside(candidates: list[Candidate], bpm_range: BpmRange) -> list[Candidate]:
