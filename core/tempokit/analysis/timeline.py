@@ -9,14 +9,10 @@ from tempokit.features.bands import BANDS, FRAME_RATE
 from tempokit.features.store import Features
 from tempokit.result import BpmRange, Section, Series, Tempogram, Timeline
 from tempokit.rhythm.bars import bars_of
+from tempokit.rhythm.curves import Curves
 from tempokit.rhythm.levels import octaves_apart
-from tempokit.rhythm.sections import (
-    SAME_TEMPO,
-    Curves,
-    Layout,
-    Span,
-    lay_out,
-)
+from tempokit.rhythm.passages import Layout, lay_out
+from tempokit.rhythm.sections import SAME_TEMPO, Span
 from tempokit.rhythm.tempo_curve import HOP, TEMPO_AXIS
 from tempokit.strategies import registry
 from tempokit.strategies.base import Decision, Strategy

@@ -7,7 +7,7 @@ import numpy as np
 from tempokit.arrays import Array
 from tempokit.features.bands import FRAME_RATE
 from tempokit.rhythm.beats import heights_at
-from tempokit.rhythm.sections import Curves
+from tempokit.rhythm.curves import Curves
 from tempokit.rhythm.tempo_curve import best_path
 
 # Beats in a bar, and what each beat costs for being in so rare a meter. Costs are in nats.

@@ -17,12 +17,16 @@ from tempokit.rhythm.lines import ON_LINE, Line, Run, fit_line, straight_runs
 SUBDIVISIONS = np.array([0, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1])
 # In seconds: how far the ends of two runs may lie from the line that joins them.
 JOINED_WITHIN = 0.014
-# A run this long that fits no subdivision ends a grid. A shorter one may be a fill.
-OWN_GRID_BEATS = 24
+# After a run this long that fits no subdivision, only another as long can resume a grid.
+LONG_RUN_BEATS = 24
+# A grid crosses a gap of this many times its own beats, and at most of this many beats.
+REACH, LONGEST_BREAK_BEATS = 4, 384
 # Any player keeps time for a few bars. A grid has this many beats, or this share of them all.
 FEWEST_BEATS, LEAST_SHARE = 48, 0.6
 # The share of a grid's beats, by weight, that must lie on its half beats or in one of its runs.
 EXPLAINED = 0.8
+# No player keeps this many beats this near a line, so their grid needs only this share.
+SURE_BEATS, SURE_SCATTER, SURELY_EXPLAINED = 96, 0.006, 0.5
 # In seconds: the mean distance from the line that comes from measuring, and not from playing.
 SCATTER = 0.009
 # A beat that misses the line by this many times the mean has half a say in it.
@@ -72,12 +76,15 @@ def find_grids(beats: Tracked, curve: Array) -> list[Grid]:
     runs = [run for run in straight_runs(beats.times, weights) if len(run.on) > 2]
     free, joined = [True] * len(runs), []
     for index in sorted(range(len(runs)), key=lambda index: -weights[runs[index].on].sum()):
-        if free[index]:
-            run, members = _joined(runs, index, free, beats, weights)
-            free[index] = False
+        if not free[index]:
+            continue
+        # If the joined runs prove to be played music, this one may still be a grid by itself.
+        for run, members in (_joined(runs, index, free, beats), (runs[index], [index])):
             if _is_a_grid(run, [runs[member] for member in members], beats.times, weights):
                 joined.append(run._replace(line=_polished(run, beats)))
-                free[min(members) : max(members) + 1] = [False] * (max(members) - min(members) + 1)
+                first, stop = min(members), max(members) + 1
+                free[first:stop] = [False] * (stop - first)
+                break
     if not joined and (line := _blurred_line(beats)):
         return [Grid(beats.times[0] - line.period / 2, beats.times[-1] + line.period / 2, line)]
     return _widened(sorted(joined, key=lambda run: run.first), beats, curve)
@@ -93,29 +100,32 @@ def on_grids(times: Array, grids: list[Grid]) -> Array:
     return np.concatenate([*pieces, times[done:]])
 
 
-def _joined(
-    runs: list[Run], index: int, free: list[bool], beats: Tracked, weights: Array
-) -> tuple[Run, list[int]]:
+def _joined(runs: list[Run], index: int, free: list[bool], beats: Tracked) -> tuple[Run, list[int]]:
     """The run at ``index`` with all the neighbours that share its line, and which those are."""
     whole, members = runs[index], [index]
     for step in (-1, 1):
-        other, has_jumped, waiting = index + step, False, []
-        while 0 <= other < len(runs) and free[other]:
-            run = runs[other]
-            place, line = _place_on(whole, run, beats.times, weights)
-            if place is None and len(run.on) >= OWN_GRID_BEATS:
+        other, has_jumped, is_cut_off, waiting = index, False, False, []
+        while 0 <= (other := other + step) < len(runs) and free[other]:
+            run, is_long = runs[other], len(runs[other].on) >= LONG_RUN_BEATS
+            gap = max(run.first - whole.stop, whole.first - run.stop)
+            if gap > min(REACH * len(whole.on), LONGEST_BREAK_BEATS):
                 break
-            if place is not None:
-                # Even after what sounds like a jump, a return to the line shows that it was none.
-                has_jumped = place != 0 and (has_jumped or _sounds_alike(run, whole, beats))
-                waiting.append(other)
-                if not has_jumped:
-                    first, stop = min(whole.first, run.first), max(whole.stop, run.stop)
-                    whole = whole._replace(first=first, stop=stop)
-                    members, waiting = members + waiting, []
-                if place == 0:
-                    whole = whole._replace(line=line, on=np.union1d(whole.on, run.on))
-            other += step
+            place, line = _place_on(whole, run, beats.times, beats.weights)
+            if place is None or (is_cut_off and not (place == 0 and is_long)):
+                is_cut_off = is_cut_off or is_long
+                continue
+            # Even after what sounds like a jump, a return to the line shows that it was none.
+            has_jumped = place != 0 and (has_jumped or _sounds_alike(run, whole, beats))
+            waiting.append(other)
+            if not has_jumped:
+                whole = whole._replace(
+                    first=min(whole.first, run.first), stop=max(whole.stop, run.stop)
+                )
+                members, waiting, is_cut_off = members + waiting, [], False
+            if place == 0:
+                whole = whole._replace(
+                    line=line, on=np.sort(np.append(whole.on, run.on), kind="stable")
+                )
     return whole, members
 
 
@@ -137,7 +147,7 @@ def _place_on(whole: Run, run: Run, times: Array, weights: Array) -> tuple[float
 
 def _sounds_alike(run: Run, whole: Run, beats: Tracked) -> bool:
     """Whether ``run`` is the same music after a jump, and not its off-beats in a break."""
-    if len(run.on) < OWN_GRID_BEATS / 2:
+    if len(run.on) < LONG_RUN_BEATS / 2:
         return False
     if beats.heights[run.on].mean() < ALIKE * beats.heights[whole.on].mean():
         return False
@@ -157,7 +167,9 @@ def _is_a_grid(run: Run, members: list[Run], times: Array, weights: Array) -> bo
     for member in members:
         explained[member.on - run.first] = True
     share = np.average(explained, weights=weights[inside])
-    return bool(share >= EXPLAINED and _scatter(run, times, weights) <= SCATTER)
+    scatter = _scatter(run, times, weights)
+    is_sure = len(run.on) >= SURE_BEATS and scatter <= SURE_SCATTER
+    return bool(share >= (SURELY_EXPLAINED if is_sure else EXPLAINED) and scatter <= SCATTER)
 
 
 def _polished(run: Run, beats: Tracked) -> Line:

@@ -10,8 +10,8 @@ from tempokit.arrays import Array
 from tempokit.features.bands import FRAME_RATE, pack, unpack
 from tempokit.result import Candidate
 from tempokit.rhythm.attacks import Sound
+from tempokit.rhythm.curves import Curves
 from tempokit.rhythm.levels import LEVELS, level_of
-from tempokit.rhythm.sections import Curves
 
 # From one bar of three at 200 BPM, to eight of four at 80.
 SHORTEST_LOOP_SECONDS, LONGEST_LOOP_SECONDS = 0.9, 24.5
@@ -69,6 +69,10 @@ class Loop(NamedTuple):
     def holds(self, bpm: float) -> bool:
         """Whether ``bpm`` is exactly one of its levels."""
         return bool(np.isclose(self.bpm * LEVELS, bpm, rtol=1e-9).any())
+
+    @property
+    def is_regular(self) -> bool:
+        return self.sound.regularity(self.bpm) >= REGULAR
 
     def odds(self, bpm: float) -> float:
         """What the number of beats says for a level."""
@@ -144,7 +148,7 @@ def _is_cut_to_fit(loop: Loop) -> bool:
 def _is_convincing(loop: Loop) -> bool:
     sound, bpm, _ = loop
     certainty = sound.certainty(bpm) + CUT_TO_FIT * _is_cut_to_fit(loop)
-    return sound.regularity(bpm) >= REGULAR and certainty >= CERTAIN
+    return loop.is_regular and certainty >= CERTAIN
 
 
 def _drift(sound: Sound, one: float, other: float) -> float:

@@ -1,59 +1,25 @@
-"""Split a recording into sections, and lay the beats of each."""
+"""Split a recording into stretches that each have a tempo of their own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from tempokit.arrays import Array
-from tempokit.features.bands import FRAME_RATE
-from tempokit.rhythm.bass import bass_rises, misses_the_kick
-from tempokit.rhythm.beats import evened, heights_at, track_beats
 from tempokit.rhythm.changes import sharpened, tempo_jumps
-from tempokit.rhythm.grids import Grid, Tracked, find_grids, on_grids
+from tempokit.rhythm.curves import Curves, rows_of
 from tempokit.rhythm.levels import octaves_apart
-from tempokit.rhythm.lines import Line
-from tempokit.rhythm.tempo_curve import HOP, STEADY_SHARE, follow_tempo, tempogram
 
 # Tempos this near, in octaves (4%), are one; and so are those a whole number of octaves apart.
 SAME_TEMPO = 0.057
-# Two grids tell their tempos far more exactly: 0.7%.
-SAME_GRID_TEMPO = 0.01
 # A section has at least this much evidence in the tempogram for one tempo throughout.
 CLEAR_PULSE = 0.08
-# Beats at either end that are this much weaker than the strong ones lie outside the music.
-FADED = 0.1
-# A grid reaches this many beats past the last one heard, which may have been an off-beat.
-NEAR = 0.6
-# Beats are at half the network's level if the curve is this high between them.
-HALF_LEVEL, BAR_WEIGHT = 0.5, 1.0
-# A grid's first beat may be measured this many seconds before the recording starts.
-EARLY = 0.035
-# Grids that cover this share of a section name its tempo.
-GRID_SHARE = 0.5
-# A change between two grids is real if each fills this share of its side, and lasts this long.
-SIDE_SHARE, SHORTEST_GRID_SECONDS = 0.8, 15.0
+# A stretch within this many octaves (0.3%) of three against two or four may be a cross-rhythm.
+CROSS_RHYTHM = 0.004
+# It is one if the first tempo returns after it, or if it has at most this share of the bass.
+THIN = 0.25
 
-
-@dataclass(frozen=True, eq=False)
-class Curves:
-    """A value for each frame. ``bands`` is the packed spectrogram that they came from."""
-
-    beats: Array
-    downbeats: Array | None
-    onsets: Array
-    bands: Array
-
-    @cached_property
-    def bass(self) -> Array:
-        return bass_rises(self.bands)
-
-    @cached_property
-    def tempogram(self) -> Array:
-        return tempogram(self.beats)
+# Names the tempo between two frames, or None if they have no pulse.
+TempoOf = Callable[[int, int], float | None]
 
 
 class Span(NamedTuple):
@@ -64,37 +30,29 @@ class Span(NamedTuple):
     bpm: float
 
 
-class Passage(NamedTuple):
-    """A section with its beats. ``tempos`` has one for each of its rows of the tempogram."""
-
-    first: int
-    stop: int
-    bpm: float
-    steady: bool
-    is_on_grid: bool
-    beats: Array
-    tempos: Array
-
-
-class Layout(NamedTuple):
-    """The passages that were found in ``curves``. A loop's run on past its ``end``."""
-
-    curves: Curves
-    passages: list[Passage]
-    end: float = np.inf
+def find_spans(curves: Curves, bpm: float, tempo_of: TempoOf) -> tuple[Curves, list[Span]]:
+    """``curves`` with their cross-rhythms, and the spans. ``bpm`` is the tempo of the whole."""
+    spans = _between_jumps(curves, tempo_of)
+    spans, crossed = _without_cross_rhythms(curves, spans)
+    if len(spans) > 1:
+        bpms = [span.bpm for span in spans]
+        cuts = sharpened(curves.beats, [0, *(span.stop for span in spans)], bpms)
+        spans = [Span(*ends, own) for ends, own in zip(pairwise(cuts), bpms, strict=True)]
+    else:
+        if spans and octaves_apart(spans[0].bpm, bpm) > SAME_TEMPO:
+            crossed = []  # the vote of the whole went to them
+        spans = [Span(0, len(curves.beats), bpm)]
+    if crossed:
+        curves = replace(curves, cross_rhythms=tuple(span[:2] for span in crossed))
+    return curves, spans
 
 
-def find_spans(
-    curves: Curves, bpm: float, tempo_of: Callable[[int, int], float | None]
-) -> list[Span]:
-    """``tempo_of`` names the tempo between two frames, or None; ``bpm`` is that of the whole."""
-    whole = [Span(0, len(curves.beats), bpm)]
+def _between_jumps(curves: Curves, tempo_of: TempoOf) -> list[Span]:
+    """Neighbours at one tempo are one span. None at all if the tempo never really changes."""
     jumps = tempo_jumps(curves.tempogram)
-    if not jumps:
-        return whole
     spans: list[Span] = []
     grown = set()
-    for first, stop in pairwise([0, *jumps, len(curves.beats)]):
+    for first, stop in pairwise([0, *jumps, len(curves.beats)] if jumps else []):
         own = tempo_of(first, stop) if _holds_a_tempo(curves, first, stop) else None
         if spans and (own is None or octaves_apart(own, spans[-1].bpm) <= SAME_TEMPO):
             spans[-1] = spans[-1]._replace(stop=stop)
@@ -102,132 +60,38 @@ def find_spans(
         elif own is not None:
             spans.append(Span(first if spans else 0, stop, own))
     if len(spans) < 2:
-        return whole
-    bpms = [
-        (index in grown and tempo_of(first, stop)) or own
-        for index, (first, stop, own) in enumerate(spans)
-    ]
-    cuts = sharpened(curves.beats, [0, *(span.stop for span in spans)], bpms)
-    return [Span(*ends, own) for ends, own in zip(pairwise(cuts), bpms, strict=True)]
+        return []
+    for index in grown:
+        first, stop, own = spans[index]
+        spans[index] = Span(first, stop, tempo_of(first, stop) or own)
+    return spans
+
+
+def _without_cross_rhythms(curves: Curves, spans: list[Span]) -> tuple[list[Span], list[Span]]:
+    """The songs, and the cross-rhythms in them, such as a dotted riff in an intro or a break."""
+    kept, crossed = spans[:1], []
+    for index, span in enumerate(spans[1:], 1):
+        last = kept[-1]
+        crosses = any(_is_exactly(span.bpm, last.bpm * ratio) for ratio in (3, 1 / 3))
+        returns = any(_is_exactly(each.bpm, last.bpm) for each in spans[index + 1 : index + 2])
+        old, new = (curves.bass[each.first : each.stop].mean() for each in (last, span))
+        if crosses and old <= THIN * new:
+            crossed.append(last)
+            kept[-1] = span._replace(first=last.first)
+        elif crosses and (returns or new <= THIN * old):
+            crossed.append(span)
+            kept[-1] = last._replace(stop=span.stop)
+        elif octaves_apart(span.bpm, last.bpm) <= SAME_TEMPO:
+            kept[-1] = last._replace(stop=span.stop)
+        else:
+            kept.append(span)
+    return kept, crossed
+
+
+def _is_exactly(one: float, other: float) -> bool:
+    return octaves_apart(one, other) <= CROSS_RHYTHM
 
 
 def _holds_a_tempo(curves: Curves, first: int, stop: int) -> bool:
     """Free playing jumps about all the time, and none of its moments is a section."""
-    return bool(curves.tempogram[_rows(first, stop)].mean(axis=0).max() >= CLEAR_PULSE)
-
-
-def lay_out(curves: Curves, spans: list[Span]) -> list[Passage]:
-    return [passage for span in spans for passage in lay_beats(curves, span)]
-
-
-def main_passage(passages: list[Passage], bpm: float) -> Passage | None:
-    """The longest of those at ``bpm``."""
-    same = [each for each in passages if abs(np.log2(each.bpm / bpm)) <= SAME_TEMPO]
-    return max(same, key=lambda each: len(each.beats), default=None)
-
-
-def at_tempo(passage: Passage, bpm: float) -> Passage:
-    """On a grid whose tempo is known, with the phase that most of its beats have."""
-    period = 60 / bpm
-    turn = np.angle(np.exp(2j * np.pi * passage.beats / period).sum()) / (2 * np.pi)
-    line = Line(turn * period, period)
-    line = line._replace(origin=line.origin + float(np.median(line.misses(passage.beats))))
-    beats = np.maximum(line.between(-EARLY, passage.stop / FRAME_RATE), 0)
-    tempos = np.full(len(passage.tempos), bpm)
-    return passage._replace(bpm=bpm, steady=True, is_on_grid=True, beats=beats, tempos=tempos)
-
-
-def lay_beats(curves: Curves, span: Span) -> list[Passage]:
-    """One passage, or several if the grids show a change too small for the tempogram."""
-    first, stop, bpm = span
-    rows, offset = _rows(first, stop), first / FRAME_RATE
-    tempos, steady = follow_tempo(curves.tempogram[rows], bpm)
-    beats, grids = _beats_and_grids(curves, slice(first, stop), tempos)
-    seconds = (rows.start + np.arange(len(tempos))) * HOP / FRAME_RATE - offset
-    for start, end, line in grids:
-        tempos[slice(*np.searchsorted(seconds, (start, end)))] = 60 / line.period
-
-    groups = _by_tempo(grids, beats)
-    cuts = [0, *(round(group[0].start * FRAME_RATE) for group in groups[1:]), stop - first]
-    passages = []
-    for ends, group in zip(pairwise(cuts), groups, strict=True):
-        times = np.array(ends) / FRAME_RATE
-        own = beats[slice(*np.searchsorted(beats, times))]
-        exact, share = _grid_tempo(group, own)
-        own_rows = _rows(first + ends[0], first + ends[1])
-        passages.append(
-            Passage(
-                first + ends[0],
-                first + ends[1],
-                bpm=exact or bpm,
-                steady=steady or share >= STEADY_SHARE,
-                is_on_grid=exact is not None,
-                beats=own + offset,
-                tempos=tempos[own_rows.start - rows.start : own_rows.stop - rows.start],
-            )
-        )
-    return passages
-
-
-def _beats_and_grids(curves: Curves, frames: slice, tempos: Array) -> tuple[Array, list[Grid]]:
-    """In seconds from the first of ``frames``."""
-    curve, bands = curves.beats[frames], curves.bands[frames]
-    times, heights = track_beats(curve, tempos)
-    between = heights_at(curve, (times[1:] + times[:-1]) / 2)
-    if curves.downbeats is not None and between.sum() > HALF_LEVEL * heights.sum():
-        # At half the network's level, either half of its beats would do. Those with the bars count.
-        curve = (curve + BAR_WEIGHT * curves.downbeats[frames]) / (1 + BAR_WEIGHT / 2)
-        times, heights = track_beats(curve, tempos)
-    grids = find_grids(Tracked(times, heights, curves.bass[frames]), curve)
-    if grids and grids[0].start <= times[0]:
-        grids[0] = grids[0]._replace(start=-EARLY)
-    if grids and grids[-1].end >= times[-1]:
-        grids[-1] = grids[-1]._replace(end=len(curve) / FRAME_RATE)
-    for index, (start, end, line) in enumerate(grids):
-        if misses_the_kick(bands, line.between(start, end)):
-            moved = Line(line.origin + line.period / 2, line.period)
-            grids[index] = Grid(start + line.period / 4 * (index > 0), end, moved)
-    beats = np.maximum(on_grids(evened(times, heights), grids), 0)
-    return _heard(beats, times, heights), grids
-
-
-def _grid_tempo(grids: list[Grid], beats: Array) -> tuple[float | None, float]:
-    """The longest grid's tempo, if grids hold enough of ``beats``; and the share that they hold."""
-    lengths = np.array([_seconds_of(grid, beats) for grid in grids])
-    share = float(lengths.sum() / np.ptp(beats)) if len(beats) > 1 else 0.0
-    return 60 / float(grids[lengths.argmax()].line.period) if share >= GRID_SHARE else None, share
-
-
-def _rows(first: int, stop: int) -> slice:
-    return slice(-(-first // HOP), -(-stop // HOP))
-
-
-def _heard(beats: Array, tracked: Array, heights: Array) -> Array:
-    """Those from the first tracked beat that is not faint to the last."""
-    heard = tracked[heights >= FADED * np.quantile(heights, 0.9)]
-    if len(beats) < 2:
-        return beats
-    first = int(np.searchsorted(beats, heard[0] - NEAR * (beats[1] - beats[0])))
-    stop = int(np.searchsorted(beats, heard[-1] + NEAR * (beats[-1] - beats[-2])))
-    # A sound at the very start has no rise to be heard by.
-    return beats[0 if first == 1 and beats[0] <= EARLY else first : stop]
-
-
-def _seconds_of(grid: Grid, beats: Array) -> float:
-    return max(0, min(grid.end, beats[-1]) - max(grid.start, beats[0])) if len(beats) else 0
-
-
-def _by_tempo(grids: list[Grid], beats: Array) -> list[list[Grid]]:
-    """The grids in groups of one tempo. A band that drifts from one to the next is one group."""
-    lengths = [_seconds_of(grid, beats) for grid in grids]
-    if not grids or sum(lengths) < SIDE_SHARE * np.ptp(beats):
-        return [grids]
-    groups: list[list[Grid]] = [[]]
-    period = None
-    for grid, length in zip(grids, lengths, strict=True):
-        if length >= SHORTEST_GRID_SECONDS:
-            if period and abs(np.log2(grid.line.period / period)) > SAME_GRID_TEMPO:
-                groups.append([])
-            period = grid.line.period
-        groups[-1].append(grid)
-    return groups
+    return bool(curves.tempogram[rows_of(first, stop)].mean(axis=0).max() >= CLEAR_PULSE)

@@ -8,7 +8,7 @@ from tempokit.features.beat_spectrum import dominant_pulse
 from tempokit.features.onsets import ONSET_POWER
 from tempokit.features.store import Features, FrameFeature
 from tempokit.result import BpmRange, Candidate, MeterTemplate, Series, Speed
-from tempokit.rhythm.sections import Layout
+from tempokit.rhythm.passages import Layout
 from tempokit.strategies.model_file import Model
 from tempokit.strategies.octaves import fold, fold_candidates
 

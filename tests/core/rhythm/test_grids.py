@@ -6,7 +6,7 @@ from pytest import approx
 
 import music
 import tempokit
-from sequences import KICK, RATE, analyse, sequence, song, tone
+from sequences import HAT, KICK, RATE, analyse, sequence, song, tone
 from support import CORPUS, needs_corpus
 from tempokit.rhythm.grids import Tracked, find_grids, on_grids
 
@@ -33,6 +33,21 @@ def test_the_grid_runs_through_chords_on_the_off_beat(kicks, chords):
     assert_on_the_beats(result.timeline, 128, 256)
     assert result.bpm == approx(60 / np.diff(result.timeline.beats)[1], abs=1e-6)
     assert result.timeline.tempo_curve.values == approx(result.bpm)
+
+
+@pytest.mark.parametrize(
+    ("drums", "riff"),
+    [
+        (np.r_[:96, 176:272], np.arange(96, 176, 0.75)),
+        (np.r_[:96, 176:272], np.arange(96, 176) + 0.13),
+        (np.r_[48:272], np.arange(0, 48, 0.75)),
+    ],
+    ids=["dotted break", "late break", "dotted intro"],
+)
+def test_the_grid_runs_through_a_riff_against_the_beat(drums, riff):
+    result = analyse(sequence(128, 272, (KICK, drums), (HAT, drums + 0.5), (CHORD, riff)))
+    assert_on_the_beats(result.timeline, 128, 272)
+    assert (result.steady, len(result.timeline.sections)) == (True, 1)
 
 
 def test_the_grid_and_the_bars_run_through_a_silence():

@@ -16,7 +16,7 @@ from vamp_tempo.protocol import Kind, message
 SANITIZE = ("-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 READY = message(Kind.READY)
 PAYLOAD = protocol.pack_features(
-    [[Feature(0, (120,), "120 BPM", 9)], [], [], [Feature(1)], [], [], [], []]
+    [[Feature(0, (120,), "120 BPM", 9)], [], [], [Feature(1)], [], [], [], [], [], []]
 )
 
 
@@ -46,7 +46,7 @@ def host(sdk, tmp_path_factory):
 
 def answering(host, reply):
     """Takes in all of one recording, then sends ``reply`` and exits."""
-    requests = 40 + 24 * (20 + 4 * 11025) + 12
+    requests = 40 + 24 * (20 + 4 * 11025) + 16
     script = f"head -c 12 replies >&0; head -c {requests} >/dev/null; exec tail -c +13 replies >&0"
     return host(script, READY + reply)
 

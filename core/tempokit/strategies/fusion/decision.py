@@ -12,6 +12,7 @@ from tempokit.features.bands import BANDS, FRAME_RATE, unpack
 from tempokit.features.store import Features
 from tempokit.result import BpmRange, Candidate
 from tempokit.rhythm.attacks import Sound
+from tempokit.rhythm.curves import Curves
 from tempokit.rhythm.loops import (
     LONGEST_LOOP_SECONDS,
     SHORTEST_LOOP_SECONDS,
@@ -21,15 +22,8 @@ from tempokit.rhythm.loops import (
     repeated,
     why_no_tempo,
 )
-from tempokit.rhythm.sections import (
-    Curves,
-    Layout,
-    Span,
-    at_tempo,
-    find_spans,
-    lay_out,
-    main_passage,
-)
+from tempokit.rhythm.passages import Layout, at_tempo, lay_out, main_passage
+from tempokit.rhythm.sections import Span, find_spans
 from tempokit.strategies.base import Decision, Strategy
 from tempokit.strategies.fusion.exact_tempo import ExactTempo
 from tempokit.strategies.fusion.hypotheses import (
@@ -129,15 +123,13 @@ class Fusion(Strategy):
 
         candidates = candidates_from(loop.sharpen if loop else ExactTempo(survey.onsets).near)
         whole = Span(0, len(curves.beats), candidates[0].bpm)
-        spans = (
-            [whole]
-            if loop
-            else find_spans(curves, whole.bpm, partial(self._tempo_of, packed, survey, bpm_range))
-        )
+        tempo_of = partial(self._tempo_of, packed, survey, bpm_range)
+        curves, spans = (curves, [whole]) if loop else find_spans(curves, whole.bpm, tempo_of)
         passages = lay_out(curves, spans)
         main = main_passage(passages, whole.bpm)
         if loop and loop.holds(whole.bpm):
-            passages = [at_tempo(passages[0], whole.bpm)]
+            own = passages[0]._replace(stop=whole.stop, bpm=whole.bpm)
+            passages = [at_tempo(own) if own.is_on_grid or loop.is_regular else own]
         elif main and (main.is_on_grid or passages[1:]) and given is None and self.marks_downbeats:
             # Older networks keep the tempo that they gave before there were grids.
             candidates = retuned(candidates, [each.bpm for each in (main, *passages)], bpm_range)
