@@ -21,7 +21,7 @@ def check(tagger: Tagger, items: Iterable[Item]) -> None:
 
 
 def fix(tagger: Tagger, items: Iterable[Item]) -> None:
-    for item, verdict, tag in _disagreements(tagger, items):
+    for item, verdict, tag in _disagreements(tagger, items, with_bars=True):
         if _fixable(tagger, verdict):
             tagger.store(item, changes.computed(item, verdict.estimate, tag), "mended")
         else:
@@ -68,7 +68,7 @@ def _fixable(tagger: Tagger, verdict: Verdict) -> bool:
 
 
 def _disagreements(
-    tagger: Tagger, items: Iterable[Item]
+    tagger: Tagger, items: Iterable[Item], with_bars: bool = False
 ) -> Iterator[tuple[Item, Verdict, int | None]]:
     """Each with the tempo in its file."""
 
@@ -81,7 +81,7 @@ def _disagreements(
             return True
         return False
 
-    for item, estimate in tagger.analyse(items, is_open_to_doubt):
+    for item, estimate in tagger.analyse(items, is_open_to_doubt, with_bars):
         verdict = tempokit.judge_tempo(item.bpm, estimate)
         if verdict.is_right:
             tagger.note(item, "right")

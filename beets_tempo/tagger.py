@@ -47,7 +47,7 @@ class Tagger:
 
     def fill(self, items: Iterable[Item]) -> None:
         """Give a tempo to each track that has none, or with ``force`` to all."""
-        for item, estimate in self.analyse(items, self._wants_tempo):
+        for item, estimate in self.analyse(items, self._wants_tempo, with_bars=True):
             tag = files.tempo_in(item)
             if estimate.confidence < self.settings.min_confidence:
                 self.note(item, "below min_confidence", f"confidence {estimate.confidence:.2f}")
@@ -55,7 +55,7 @@ class Tagger:
                 self.store(item, changes.computed(item, estimate, tag), "tagged")
 
     def analyse(
-        self, items: Iterable[Item], is_wanted: Callable[[Item], bool]
+        self, items: Iterable[Item], is_wanted: Callable[[Item], bool], with_bars: bool = False
     ) -> Iterator[tuple[Item, tempokit.Estimate]]:
         """Each wanted track that has a pulse, as soon as its result is in. Others are reported."""
         tracks = Tracks(self.lib, filter(is_wanted, items))
@@ -72,7 +72,7 @@ class Tagger:
             strategy=self.settings.strategy,
             model=self.settings.model,
             quick=self.settings.quick,
-            timeline=not self.settings.quick,
+            timeline=with_bars and not self.settings.quick,
             workers=self.settings.workers,
             executor=self.executor,
             ordered=False,

@@ -23,6 +23,8 @@ OPTIONS = (
     options.model,
     options.bpm_range,
     options.quick,
+    options.start,
+    options.duration,
     options.jobs,
     click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
 )

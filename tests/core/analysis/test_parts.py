@@ -58,6 +58,13 @@ def test_every_way_in_takes_a_part(wav):
     assert records(found)[0]["bpm"] == 100
 
 
+def test_tag_takes_a_part(tmp_path):
+    path = music.write(tmp_path / "set.flac", SET)
+    for part, bpm in ((("--duration", "25"), 100), (("--start", "35", "--force"), 140)):
+        cli("tag", path, *part)
+        assert tempokit.TempoTag(path).bpm == bpm
+
+
 def test_a_start_past_the_end_names_the_file_and_its_length(wav):
     with pytest.raises(tempokit.AudioError, match=r"set\.wav.*ends at 60\.00 s"):
         tempokit.estimate(wav, start=61)

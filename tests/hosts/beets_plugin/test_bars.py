@@ -38,6 +38,13 @@ def test_the_bars_follow_the_tempo_through_changes_and_undo(library):
     assert library.items() == {"waltz.flac": {"bpm": 87}}
 
 
+def test_fix_stores_the_bars_of_the_mended_tempo(library):
+    library.track("waltz.flac", WALTZ, bpm=240)
+    library.add_in_place()
+    library.beet("tempo", "--fix")
+    assert bars(library) == [3, approx(1, abs=0.015)]
+
+
 def test_quick_finds_no_bars_and_keeps_those_that_still_fit(library):
     library.track("waltz.flac", WALTZ)
     library.add_in_place()
