@@ -11,7 +11,7 @@ from tempokit.result import BpmRange, Section, Series, Tempogram, Timeline
 from tempokit.rhythm.bars import bars_of
 from tempokit.rhythm.curves import Curves
 from tempokit.rhythm.levels import octaves_apart
-from tempokit.rhythm.passages import Layout, lay_out
+from tempokit.rhythm.passages import EARLY, Layout, lay_out
 from tempokit.rhythm.sections import SAME_TEMPO, Span
 from tempokit.rhythm.tempo_curve import HOP, TEMPO_AXIS
 from tempokit.strategies import registry
@@ -79,7 +79,7 @@ def _borrowed(
     heard = network.decide(features, None, None)
     if not heard or not heard.layout:
         return Layout(curves, lay_out(curves, [Span(0, len(curves.beats), bpm)]))
-    curves, passages, end = heard.layout
+    curves, passages, *_ = heard.layout
     spans = []
     for first, stop, own, *_ in passages:
         if len(passages) == 1 or octaves_apart(own, bpm) <= SAME_TEMPO:
@@ -89,7 +89,7 @@ def _borrowed(
             answer = strategy.decide(part, None, bpm_range)
             own = answer.candidates[0].bpm if answer and answer.candidates else own
         spans.append(Span(first, stop, own))
-    return Layout(curves, lay_out(curves, spans), end)
+    return heard.layout._replace(passages=lay_out(curves, spans))
 
 
 def _sections(layout: Layout, duration: float) -> tuple[Section, ...]:
@@ -104,11 +104,14 @@ def _sections(layout: Layout, duration: float) -> tuple[Section, ...]:
 
 def _counted(layout: Layout, duration: float) -> tuple[Array, Array, Array]:
     """The beats, each one's place in its bar, and the meter there."""
-    curves, passages, end = layout
+    curves, passages, end, starts_a_bar = layout
     found = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
     for passage in passages:
         if len(passage.beats):
             found.append((passage.beats, *bars_of(curves, passage.beats)))
     beats, numbers, meters = map(np.concatenate, zip(*found, strict=True))
+    if starts_a_bar and len(beats) and beats[0] <= EARLY:
+        meters[:] = np.bincount(meters).argmax()
+        numbers = np.arange(len(beats)) % meters + 1
     inside = beats < min(end, duration) - LAST_MOMENT
     return beats[inside], numbers[inside], meters[inside]

@@ -14,23 +14,41 @@ TIGHTNESS = 40.0
 SHORTEST, LONGEST = 0.7, 1.4
 # Periods are rounded to this share of a frame, so that their costs can be kept.
 PERIOD_STEPS = 4
-PEAK_FRAMES = 3
+PEAK_FRAMES, ATTACK_FRAMES = 3, 2
+# A clear beat is this high, and a sharp attack this many times the onset curve beside it.
+CLEAR, SHARP = 0.75, 5.0
 
 
 def track_beats(curve: Array, bpms: Array) -> tuple[Array, Array]:
     """The times, and the curve's height at each. ``bpms`` has a tempo for every ``HOP`` frames."""
     frames = _best_chain(curve, np.round(PERIOD_STEPS * 60 * FRAME_RATE / bpms) / PERIOD_STEPS)
-    padded = np.pad(curve, PEAK_FRAMES + 1)
+    padded = np.pad(curve, 1)
     # The chain may pass a frame beside a peak, to keep its step.
     beside = np.array([0, -1, 1])
-    frames += beside[padded[frames[:, np.newaxis] + beside + PEAK_FRAMES + 1].argmax(axis=1)]
+    frames += beside[padded[frames[:, np.newaxis] + beside + 1].argmax(axis=1)]
     frames = np.unique(frames)
-    # A peak leans towards the nearest frame, and its centre of mass does not.
-    offsets = np.arange(-PEAK_FRAMES, PEAK_FRAMES + 1)
-    peaks = padded[frames[:, np.newaxis] + offsets + PEAK_FRAMES + 1]
-    mass = peaks - peaks.min(axis=1, keepdims=True)
-    centres = frames + mass @ offsets / (mass.sum(axis=1) + 1e-9)
+    centres, peaks = _centres(curve, frames, PEAK_FRAMES)
     return np.sort(np.maximum(centres, 0)) / FRAME_RATE, peaks[:, PEAK_FRAMES]
+
+
+def on_attacks(times: Array, heights: Array, onsets: Array) -> Array:
+    """Clear beats moved onto their attacks, because the network evens out a player's timing."""
+    centres, peaks = _centres(onsets, np.rint(times * FRAME_RATE).astype(int), ATTACK_FRAMES)
+    sharp = (heights >= CLEAR) & (peaks.max(axis=1) >= SHARP * peaks.min(axis=1))
+    if not sharp.any():
+        return times
+    shifts = centres / FRAME_RATE - times
+    # Attacks rise before their beats, all by about the same time.
+    return np.sort(times + sharp * (shifts - np.median(shifts[sharp])))
+
+
+def _centres(curve: Array, frames: Array, reach: int) -> tuple[Array, Array]:
+    """Centres of mass, which do not lean towards a frame as peaks do; and the curve around them."""
+    offsets = np.arange(-reach, reach + 1)
+    around = frames[:, np.newaxis] + offsets
+    peaks = curve.take(around, mode="clip") * ((around >= 0) & (around < len(curve)))
+    mass = peaks - peaks.min(axis=1, keepdims=True)
+    return frames + mass @ offsets / (mass.sum(axis=1) + 1e-9), peaks
 
 
 def evened(times: Array, heights: Array) -> Array:

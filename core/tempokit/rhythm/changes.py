@@ -21,7 +21,11 @@ GLIDE_STEPS, GLIDE_SECONDS = 2, 5
 SWAY_STEPS, SWAY_SECONDS = 8, 20
 SHORTEST_SECONDS = 8
 # How far from where the tempogram shows a change its first beat is looked for.
-SEARCH_SECONDS = 5
+SEARCH_SECONDS = 7
+# Where the beats are faint, a change of sound decides: between this many frames on each side.
+SOUND_FRAMES, SOUND_WEIGHT = 3 * HOP, 1.0
+# A packed power is its own logarithm, in this many steps to a doubling. This many doublings count.
+PACKED_STEPS, SOUND_RANGE = 128, 15
 # A section starts this many frames before its first beat, so that it holds all of that peak.
 LEAD_FRAMES = 3
 
@@ -48,7 +52,7 @@ def tempo_jumps(evidence: Array) -> list[int]:
     return (np.setdiff1d(jumps, small[crowded[:-1] | crowded[1:]]) * HOP).tolist()
 
 
-def sharpened(curve: Array, cuts: list[int], bpms: list[float]) -> list[int]:
+def sharpened(curve: Array, packed: Array, cuts: list[int], bpms: list[float]) -> list[int]:
     """Each inner cut moved to where the beats stop following one tempo and start on the next."""
     found = cuts[:1]
     for (cut, following), (old, new) in zip(pairwise(cuts[1:]), pairwise(bpms), strict=True):
@@ -58,11 +62,22 @@ def sharpened(curve: Array, cuts: list[int], bpms: list[float]) -> list[int]:
         )
         ended = _repeats(curve, frames, -60 / old).cumsum()
         begun = _repeats(curve, frames, 60 / new)[::-1].cumsum()[::-1]
-        totals = ended + begun
+        totals = ended + begun + _change_of_sound(packed, frames) * SOUND_WEIGHT
         # Between the last old beat and the first new one, all places are about as good.
         best = np.flatnonzero(totals >= totals.max() - 0.05)[-1]
         found.append(int(frames[best]) - LEAD_FRAMES)
     return [*found, cuts[-1]]
+
+
+def _change_of_sound(packed: Array, frames: Array) -> Array:
+    """In mean doublings of a band's power. ``frames`` follow each other."""
+    around = np.arange(frames[0] - SOUND_FRAMES - 1, frames[-1] + SOUND_FRAMES)
+    levels = packed.take(around, axis=0, mode="clip") / np.float32(PACKED_STEPS)
+    sums = np.maximum(levels, np.quantile(levels[::7], 0.9) - SOUND_RANGE).cumsum(
+        axis=0, dtype=float
+    )
+    means = (sums[SOUND_FRAMES:] - sums[:-SOUND_FRAMES]) / SOUND_FRAMES
+    return np.abs(means[SOUND_FRAMES:] - means[:-SOUND_FRAMES]).mean(axis=1)
 
 
 def _glides(path: Array, start: int, end: int) -> bool:

@@ -28,9 +28,13 @@ EXPLAINED = 0.8
 # No player keeps this many beats this near a line, so their grid needs only this share.
 SURE_BEATS, SURE_SCATTER, SURELY_EXPLAINED = 96, 0.006, 0.5
 # In seconds: the mean distance from the line that comes from measuring, and not from playing.
-SCATTER = 0.009
+SCATTER = (0.009, 0.006)
+# For peaks of these heights: clear ones are measured more exactly.
+HEIGHTS = (0.8, 0.9)
 # A beat that misses the line by this many times the mean has half a say in it.
 ODD_MISS, POLISHINGS = 2.0, 2
+# Beats this faint, beside a grid's own, belong to it if they are within this many seconds.
+GUESSED, GUESSED_WITHIN = 0.65, 0.06
 # After a real jump the beats are as clear as before, and have as much bass.
 ALIKE = 0.8
 # Or they have this share of it, and the old line has no more than this share of theirs.
@@ -111,6 +115,8 @@ def _joined(runs: list[Run], index: int, free: list[bool], beats: Tracked) -> tu
             if gap > min(REACH * len(whole.on), LONGEST_BREAK_BEATS):
                 break
             place, line = _place_on(whole, run, beats.times, beats.weights)
+            if place is None and _is_guessed(run, whole, beats):
+                place = 1 / 2
             if place is None or (is_cut_off and not (place == 0 and is_long)):
                 is_cut_off = is_cut_off or is_long
                 continue
@@ -145,6 +151,13 @@ def _place_on(whole: Run, run: Run, times: Array, weights: Array) -> tuple[float
     return place if fits else None, line
 
 
+def _is_guessed(run: Run, whole: Run, beats: Tracked) -> bool:
+    """Where no sound marks a beat, the network places it faintly, and a little early or late."""
+    if beats.heights[run.on].mean() > GUESSED * beats.heights[whole.on].mean():
+        return False
+    return not _are_astray(beats.times[run.on], whole.line, 2, GUESSED_WITHIN).any()
+
+
 def _sounds_alike(run: Run, whole: Run, beats: Tracked) -> bool:
     """Whether ``run`` is the same music after a jump, and not its off-beats in a break."""
     if len(run.on) < LONG_RUN_BEATS / 2:
@@ -168,8 +181,9 @@ def _is_a_grid(run: Run, members: list[Run], times: Array, weights: Array) -> bo
         explained[member.on - run.first] = True
     share = np.average(explained, weights=weights[inside])
     scatter = _scatter(run, times, weights)
+    most = np.interp(np.sqrt(weights[run.on].mean()), HEIGHTS, SCATTER)
     is_sure = len(run.on) >= SURE_BEATS and scatter <= SURE_SCATTER
-    return bool(share >= (SURELY_EXPLAINED if is_sure else EXPLAINED) and scatter <= SCATTER)
+    return bool(share >= (SURELY_EXPLAINED if is_sure else EXPLAINED) and scatter <= most)
 
 
 def _polished(run: Run, beats: Tracked) -> Line:

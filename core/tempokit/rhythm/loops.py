@@ -33,8 +33,10 @@ HALF_TIME_BELOW = 110
 OVERRUN, CUT_SHORT = 0.12, 0.05
 # A tail has at most this share of the loop's power.
 TAIL_LEVEL = 0.3
+# Attacks this regular were played to a grid.
+REGULAR = 0.7
 # Where no pulse is heard without the repeats, the attacks must be this regular and certain.
-REGULAR, CERTAIN = 0.7, 3.0
+VERY_REGULAR, CERTAIN = 0.85, 3.0
 # The certainty that a length adds if it is exactly that of a whole tempo.
 CUT_TO_FIT = 1.5
 # The odds of a level, by its number of beats and by its tempo. Makers choose round ones of both.
@@ -73,6 +75,11 @@ class Loop(NamedTuple):
     @property
     def is_regular(self) -> bool:
         return self.sound.regularity(self.bpm) >= REGULAR
+
+    @property
+    def starts_a_bar(self) -> bool:
+        """A whole number of seconds may be any excerpt, of a song whose tempo is round."""
+        return abs(self.sound.seconds - round(self.sound.seconds)) > ROUNDING and self.is_regular
 
     def odds(self, bpm: float) -> float:
         """What the number of beats says for a level."""
@@ -148,7 +155,7 @@ def _is_cut_to_fit(loop: Loop) -> bool:
 def _is_convincing(loop: Loop) -> bool:
     sound, bpm, _ = loop
     certainty = sound.certainty(bpm) + CUT_TO_FIT * _is_cut_to_fit(loop)
-    return loop.is_regular and certainty >= CERTAIN
+    return sound.regularity(bpm) >= VERY_REGULAR and certainty >= CERTAIN
 
 
 def _drift(sound: Sound, one: float, other: float) -> float:
@@ -166,12 +173,14 @@ def _cut_on_the_beat(sound: Sound, bpm: float) -> Loop | None:
     is_round = abs(by_length - round(by_length)) <= WHOLE_WITHIN
     spreads = FITTED_SPREADS if _is_cut_to_fit(Loop(sound, by_length, beats)) else LOOSE_SPREADS
     slack = AGREES + spreads * sound.looseness(bpm)
-    if is_round and beats % 4 == 0 and _drift(sound, by_length, bpm) <= slack:
+    whole = _whole_if_near(sound, bpm)
+    # A short tail can make the length that of the next whole tempo down.
+    is_other = whole.is_integer() and whole != round(by_length) and sound.regularity(bpm) >= REGULAR
+    if is_round and beats % 4 == 0 and not is_other and _drift(sound, by_length, bpm) <= slack:
         return Loop(sound, by_length, beats)
     if _drift(sound, by_length, bpm) > AGREES:
         return None
     # Encoders and hosts pad the end. If so, the sound is nearer to a whole tempo than to this one.
-    whole = _whole_if_near(sound, bpm)
     is_padded = not is_round and whole != bpm and _drift(sound, by_length, bpm) > AGREES_CLOSELY
     return Loop(sound, whole if is_padded else by_length, beats)
 

@@ -8,7 +8,7 @@ import numpy as np
 from tempokit.arrays import Array
 from tempokit.features.bands import FRAME_RATE
 from tempokit.rhythm.bass import misses_the_kick
-from tempokit.rhythm.beats import evened, heights_at, track_beats
+from tempokit.rhythm.beats import evened, heights_at, on_attacks, track_beats
 from tempokit.rhythm.curves import Curves, rows_of
 from tempokit.rhythm.grids import Grid, Tracked, find_grids, on_grids
 from tempokit.rhythm.lines import Line
@@ -49,6 +49,7 @@ class Layout(NamedTuple):
     curves: Curves
     passages: list[Passage]
     end: float = np.inf
+    starts_a_bar: bool = False
 
 
 def lay_out(curves: Curves, spans: list[Span]) -> list[Passage]:
@@ -122,7 +123,8 @@ def _beats_and_grids(curves: Curves, frames: slice, tempos: Array) -> tuple[Arra
         if misses_the_kick(bands, line.between(start, end)):
             moved = Line(line.origin + line.period / 2, line.period)
             grids[index] = Grid(start + line.period / 4 * (index > 0), end, moved)
-    beats = np.maximum(on_grids(evened(times, heights), grids), 0)
+    played = on_attacks(evened(times, heights), heights, curves.onsets[frames])
+    beats = np.maximum(on_grids(played, grids), 0)
     return _heard(beats, times, heights), grids
 
 

@@ -16,7 +16,7 @@ CLEAR_PULSE = 0.08
 # A stretch within this many octaves (0.3%) of three against two or four may be a cross-rhythm.
 CROSS_RHYTHM = 0.004
 # It is one if the first tempo returns after it, or if it has at most this share of the bass.
-THIN = 0.25
+THIN = 0.1
 
 # Names the tempo between two frames, or None if they have no pulse.
 TempoOf = Callable[[int, int], float | None]
@@ -36,7 +36,7 @@ def find_spans(curves: Curves, bpm: float, tempo_of: TempoOf) -> tuple[Curves, l
     spans, crossed = _without_cross_rhythms(curves, spans)
     if len(spans) > 1:
         bpms = [span.bpm for span in spans]
-        cuts = sharpened(curves.beats, [0, *(span.stop for span in spans)], bpms)
+        cuts = sharpened(curves.beats, curves.bands, [0, *(span.stop for span in spans)], bpms)
         spans = [Span(*ends, own) for ends, own in zip(pairwise(cuts), bpms, strict=True)]
     else:
         if spans and octaves_apart(spans[0].bpm, bpm) > SAME_TEMPO:

@@ -134,7 +134,7 @@ class Fusion(Strategy):
             # Older networks keep the tempo that they gave before there were grids.
             candidates = retuned(candidates, [each.bpm for each in (main, *passages)], bpm_range)
         steady = len(passages) == 1 and passages[0].steady
-        layout = Layout(curves, passages, loop.seconds if loop else features.duration)
+        layout = Layout(curves, passages, *((loop.seconds, loop.starts_a_bar) if loop else ()))
         return Decision(candidates, steady=steady, layout=layout)
 
     def hear(self, features: Features) -> Hearing | None:
