@@ -77,6 +77,10 @@ class Loop(NamedTuple):
         return self.sound.regularity(self.bpm) >= REGULAR
 
     @property
+    def has_usual_length(self) -> bool:
+        return _is_usual(self.beats)
+
+    @property
     def starts_a_bar(self) -> bool:
         """A whole number of seconds may be any excerpt, of a song whose tempo is round."""
         return abs(self.sound.seconds - round(self.sound.seconds)) > ROUNDING and self.is_regular

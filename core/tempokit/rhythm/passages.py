@@ -19,6 +19,8 @@ from tempokit.rhythm.tempo_curve import HOP, STEADY_SHARE, follow_tempo
 SAME_GRID_TEMPO = 0.01
 # Beats at either end that are this much weaker than the strong ones lie outside the music.
 FADED = 0.1
+# So do those before the first onset that has this share of the strongest, and after the last.
+SILENT = 0.002
 # A grid reaches this many beats past the last one heard, which may have been an off-beat.
 NEAR = 0.6
 # Beats are at half the network's level if the curve is this high between them.
@@ -125,7 +127,12 @@ def _beats_and_grids(curves: Curves, frames: slice, tempos: Array) -> tuple[Arra
             grids[index] = Grid(start + line.period / 4 * (index > 0), end, moved)
     played = on_attacks(evened(times, heights), heights, curves.onsets[frames])
     beats = np.maximum(on_grids(played, grids), 0)
-    return _heard(beats, times, heights), grids
+    # The network may run on into a silence.
+    onsets = curves.onsets[frames]
+    sounds = np.flatnonzero(onsets >= SILENT * onsets.max())[[0, -1]] / FRAME_RATE
+    margin = NEAR * 60 / tempos.min()
+    inside = (times >= sounds[0] - margin) & (times <= sounds[1] + margin)
+    return _heard(beats, times, heights * inside), grids
 
 
 def _grid_tempo(grids: list[Grid], beats: Array) -> tuple[float | None, float]:

@@ -170,7 +170,8 @@ class Fusion(Strategy):
         curves = curves_of(survey, packed)
         mark_seams(curves, loop)
         # An adapted model has a preference for tempos of its own, which comes before the makers'.
-        probabilities = weighed(self.probabilities(survey), loop, not self._prior.any())
+        as_its_maker = loop.has_usual_length and not self._prior.any()
+        probabilities = weighed(self.probabilities(survey), loop, as_its_maker)
         return Hearing(survey, probabilities, curves, loop)
 
     def _tempo_of(
