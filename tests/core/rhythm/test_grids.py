@@ -82,10 +82,7 @@ def test_a_jump_in_phase_starts_a_new_grid(jump):
         0.06 * np.sin(np.arange(130) / 5),
         np.random.default_rng(0).normal(0, 0.02, 130),
         0.002 * np.maximum(np.arange(130) - 104, 0) ** 2,
-        pytest.param(
-            0.006 * np.maximum(np.arange(130) - 104, 0) ** 2,
-            marks=pytest.mark.xfail(strict=True, reason="the network hears no beats in it"),
-        ),
+        0.006 * np.maximum(np.arange(130) - 104, 0) ** 2,
     ],
     ids=["pushing and dragging", "loose", "slowing by a sixth", "slowing by a third"],
 )
