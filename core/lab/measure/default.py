@@ -8,7 +8,6 @@ import numpy as np
 
 from lab.fusion.recipe import Recipe
 from lab.measure.corpus import Corpus, summary
-from tempokit.analysis.pipeline import Pipeline
 from tempokit.learning.trainers import Trainer
 from tempokit.strategies.base import Strategy
 from tempokit.strategies.examples import Example

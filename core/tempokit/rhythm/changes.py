@@ -62,7 +62,10 @@ def sharpened(curve: Array, packed: Array, cuts: list[int], bpms: list[float]) -
         )
         ended = _repeats(curve, frames, -60 / old).cumsum()
         begun = _repeats(curve, frames, 60 / new)[::-1].cumsum()[::-1]
-        totals = ended + begun + _change_of_sound(packed, frames) * SOUND_WEIGHT
+        totals = ended + begun
+        rough = (totals + SOUND_WEIGHT * _change_of_sound(packed, frames)).argmax()
+        # The sound tells the second, and the beats tell the frame.
+        totals[np.abs(frames - frames[rough]) > HOP] = -np.inf
         # Between the last old beat and the first new one, all places are about as good.
         best = np.flatnonzero(totals >= totals.max() - 0.05)[-1]
         found.append(int(frames[best]) - LEAD_FRAMES)

@@ -19,6 +19,8 @@ from tempokit.rhythm.tempo_curve import HOP, STEADY_SHARE, follow_tempo
 SAME_GRID_TEMPO = 0.01
 # Beats at either end that are this much weaker than the strong ones lie outside the music.
 FADED = 0.1
+# At the end it is more, because the network counts on faintly while the last chord rings.
+RUNG_OUT = 0.25
 # So do those before the first onset that has this share of the strongest, and after the last.
 SILENT = 0.002
 # A grid reaches this many beats past the last one heard, which may have been an off-beat.
@@ -144,11 +146,12 @@ def _grid_tempo(grids: list[Grid], beats: Array) -> tuple[float | None, float]:
 
 def _heard(beats: Array, tracked: Array, heights: Array) -> Array:
     """Those from the first tracked beat that is not faint to the last."""
-    heard = tracked[heights >= FADED * np.quantile(heights, 0.9)]
+    strong = np.quantile(heights, 0.9)
+    begins, ends = (tracked[heights >= share * strong] for share in (FADED, RUNG_OUT))
     if len(beats) < 2:
         return beats
-    first = int(np.searchsorted(beats, heard[0] - NEAR * (beats[1] - beats[0])))
-    stop = int(np.searchsorted(beats, heard[-1] + NEAR * (beats[-1] - beats[-2])))
+    first = int(np.searchsorted(beats, begins[0] - NEAR * (beats[1] - beats[0])))
+    stop = int(np.searchsorted(beats, ends[-1] + NEAR * (beats[-1] - beats[-2])))
     # A sound at the very start has no rise to be heard by.
     return beats[0 if first == 1 and beats[0] <= EARLY else first : stop]
 

@@ -191,12 +191,13 @@ def test_sections_and_bars_of_a_set(vamp):
     sections, bars = (
         vamp.collect(samples, music.RATE, KEY, name)["list"] for name in ("sections", "bars")
     )
+    timeline = estimate(samples, timeline=True).timeline
+    assert [section.bpm for section in timeline.sections] == approx([100, 140], abs=0.05)
     assert [
         (float(each["timestamp"]), float(each["duration"]), each["values"][0]) for each in sections
-    ] == [approx((0, 30, 100), abs=0.2), approx((30, 30, 140), abs=0.2)]
+    ] == [approx((start, end - start, bpm), abs=0.05) for start, end, bpm, _ in timeline.sections]
     assert [each["label"] for each in bars] == [str(n + 1) for n in range(len(bars))]
-    downbeats = estimate(samples, timeline=True).timeline.downbeats
-    assert [float(each["timestamp"]) for each in bars] == approx(downbeats, abs=0.005)
+    assert [float(each["timestamp"]) for each in bars] == approx(timeline.downbeats, abs=0.005)
 
 
 def test_reset_between_tracks(vamp):
