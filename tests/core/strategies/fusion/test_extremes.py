@@ -48,6 +48,13 @@ def test_slow_six_eight_is_named_or_really_doubted():
     assert result.bpm == approx(50, abs=0.1) or (result.confidence < 0.7 and slow > 0.2)
 
 
+@pytest.mark.parametrize("parts", [music.HOUSE, music.ROCK], ids=["house", "rock"])
+@pytest.mark.parametrize("bpm", [168, 172, 176, 180, 184, 192])
+def test_the_tapped_model_is_exact_at_either_level(bpm, parts):
+    found = estimate(music.loop(bpm, parts=parts), model="tapped").bpm
+    assert found in (approx(bpm, abs=0.03), approx(bpm / 2, abs=0.03))
+
+
 @pytest.mark.parametrize(("voice", "pace"), [("en", 175), ("en-us+f3", 150), ("en+m3", 200)])
 def test_speech_has_no_tempo(tmp_path, voice, pace):
     require_host(shutil.which("espeak-ng"), "espeak-ng")
