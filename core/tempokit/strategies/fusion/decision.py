@@ -66,7 +66,7 @@ class Survey(NamedTuple):
         return bool(self.weights.max() >= PULSE_THRESHOLD)
 
 
-class Hearing(NamedTuple):
+class TempoEvidence(NamedTuple):
     """With a ``loop``, the rest is that of the loop played several times."""
 
     survey: Survey
@@ -111,10 +111,10 @@ class Fusion(Strategy):
     def decide(
         self, features: Features, given: float | None, bpm_range: BpmRange | None
     ) -> Decision | None:
-        packed, hearing = features[BANDS], self.hear(features)
-        if hearing is None:
+        packed, evidence = features[BANDS], self.tempo_evidence(features)
+        if evidence is None:
             return Decision((), warnings=why_no_tempo(packed, features.duration))
-        survey, probabilities, curves, loop = hearing
+        survey, probabilities, curves, loop = evidence
 
         def candidates_from(sharpen: Callable[[float], float]) -> tuple[Candidate, ...]:
             if given is None:
@@ -137,19 +137,21 @@ class Fusion(Strategy):
         layout = Layout(curves, passages, *((loop.seconds, loop.starts_a_bar) if loop else ()))
         return Decision(candidates, steady=steady, layout=layout)
 
-    def hear(self, features: Features) -> Hearing | None:
+    def tempo_evidence(self, features: Features) -> TempoEvidence | None:
         """The recording as it is, or repeated if it is a loop. None without a pulse."""
         packed, survey = features[BANDS], self.survey(features)
         is_enough = features.duration >= MIN_SECONDS and survey.has_pulse
         # Older networks keep their answers, and hear as loops only what they had none for.
         may_loop = self.marks_downbeats or features.duration < MIN_SECONDS
-        if may_loop and (hearing := self._hear_as_loop(features, survey, is_enough)):
-            return hearing
+        if may_loop and (evidence := self._evidence_as_loop(features, survey, is_enough)):
+            return evidence
         if not is_enough:
             return None
-        return Hearing(survey, self.probabilities(survey), curves_of(survey, packed), None)
+        return TempoEvidence(survey, self.probabilities(survey), curves_of(survey, packed), None)
 
-    def _hear_as_loop(self, features: Features, survey: Survey, is_enough: bool) -> Hearing | None:
+    def _evidence_as_loop(
+        self, features: Features, survey: Survey, is_enough: bool
+    ) -> TempoEvidence | None:
         if features.duration > LONGEST_LOOP_SECONDS:
             return None
         packed = features[BANDS]
@@ -172,7 +174,7 @@ class Fusion(Strategy):
         # An adapted model has a preference for tempos of its own, which comes before the makers'.
         as_its_maker = loop.has_usual_length and not self._prior.any()
         probabilities = weighed(self.probabilities(survey), loop, as_its_maker)
-        return Hearing(survey, probabilities, curves, loop)
+        return TempoEvidence(survey, probabilities, curves, loop)
 
     def _tempo_of(
         self, packed: Array, survey: Survey, bpm_range: BpmRange | None, first: int, stop: int
