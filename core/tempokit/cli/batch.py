@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from typing import Any
 
-import click
-
 from tempokit.analysis.batch.run import estimate_many
 from tempokit.analysis.settings import check_settings
 from tempokit.audio.folders import audio_paths
@@ -15,6 +13,7 @@ from tempokit.cli import options
 from tempokit.cli.output import print_message
 from tempokit.cli.pipes import is_pipe
 from tempokit.cli.progress import progress_bar
+from tempokit.cli.workers import workers_for
 from tempokit.errors import TempoError, UsageError
 from tempokit.result import Estimate
 
@@ -26,7 +25,7 @@ OPTIONS = (
     options.start,
     options.duration,
     options.jobs,
-    click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    options.scheduler,
 )
 
 
@@ -64,14 +63,7 @@ class Batch:
     def estimates(self, is_wanted: Callable[[str], bool]) -> Iterator[tuple[str, Estimate]]:
         """Each wanted file that has a pulse, as soon as its result is in. Others are reported."""
         with ExitStack() as stack:
-            executor, workers = None, self.jobs
-            if self._scheduler:
-                from tempokit.analysis.batch.cluster import dask_executor
-
-                executor, threads = stack.enter_context(
-                    dask_executor(self._scheduler, print_message)
-                )
-                workers = workers or threads
+            executor, workers = stack.enter_context(workers_for(self.jobs, self._scheduler))
             show = stack.enter_context(progress_bar("Analysing"))
             total = sum(1 for _ in audio_paths(self.paths)) if sys.stderr.isatty() else 0
             done = 0

@@ -12,6 +12,7 @@ from tempokit.cli import options
 from tempokit.cli.output import print_message, print_outcomes
 from tempokit.cli.pipes import copied_pipes, is_pipe
 from tempokit.cli.progress import progress_bar
+from tempokit.cli.workers import workers_for
 from tempokit.errors import UsageError
 from tempokit.result import BpmRange
 
@@ -26,7 +27,7 @@ from tempokit.result import BpmRange
 @options.duration
 @options.result_format
 @options.jobs
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@options.scheduler
 def command(
     paths: tuple[str, ...],
     strategy: str | None,
@@ -50,12 +51,7 @@ def command(
         first = list(islice(files, 2))
         if not first:
             print_message(f"no audio files in {', '.join(paths)}")
-        executor = None
-        if scheduler:
-            from tempokit.analysis.batch.cluster import dask_executor
-
-            executor, threads = stack.enter_context(dask_executor(scheduler, print_message))
-            jobs = jobs or threads
+        executor, jobs = stack.enter_context(workers_for(jobs, scheduler))
         outcomes = estimate_many(
             chain(first, files),
             strategy=strategy,

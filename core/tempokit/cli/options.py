@@ -70,6 +70,9 @@ jobs = click.option(
     metavar="N",
     help="Files at a time. [default: one for each core]",
 )
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
+)
 column = click.option(
     "--column", default="bpm", show_default=True, help="The column of true tempos."
 )
