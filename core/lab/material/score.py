@@ -13,7 +13,7 @@ from tempokit.arrays import Array
 DRUMS = 9
 # Modulation, volume, expression and the sustain pedal. Panning and effects are left to the studio.
 CONTROLLERS = (1, 7, 11, 64)
-PROGRAM, BEND = -1, -2
+BEND = -1
 FAMILY = 8
 # General MIDI's keyboards, guitars, strings and winds, which can stand in for one another.
 STAND_INS = (0, 1, 4, 5, 6, 11, 12, 16, 19, 21, 24, 25, 26, 27, 40, 42, 45, 46, 48, 56, 65, 71, 73)
@@ -25,7 +25,7 @@ NOTE = np.dtype(
 
 
 class Control(NamedTuple):
-    """``number`` is a controller's, ``PROGRAM`` or ``BEND``."""
+    """``number`` is a controller's, or ``BEND``."""
 
     time: float
     channel: int
