@@ -5,7 +5,6 @@ It is copied to a temporary file first: a worker process has neither, and decode
 
 import os
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -51,6 +50,8 @@ def copied_pipes(paths: Iterable[str]) -> Iterator[Copies]:
     copies = {}
     with ExitStack() as stack:
         for name in filter(is_pipe, dict.fromkeys(paths)):
+            import tempfile  # late: it would slow every command's start
+
             try:
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="tempokit-"))
                 copies[name] = _copy(name, Path(folder, "audio"))
