@@ -11,7 +11,7 @@ import tempokit
 from lab.benchmark.runs import Bench
 from lab.benchmark.tasks import decode
 from tempokit.analysis.pipeline import read_features
-from tempokit.analysis.timeline import NEEDS
+from tempokit.analysis.timeline import timeline_needs
 from tempokit.audio.files import AudioFile
 from tempokit.features.bands import BANDS
 
@@ -27,7 +27,7 @@ STAGES: dict[str, tuple[Callable[[str], object], str]] = {
     "mixing and resampling": (partial(_read, mixed=True), "decoding"),
     "bands": (lambda path: read_features(path, None, [BANDS]), "mixing and resampling"),
     "the decision": (tempokit.estimate, "bands"),
-    "a timeline's novelty": (lambda path: read_features(path, None, NEEDS), "bands"),
+    "a timeline's novelty": (lambda path: read_features(path, None, timeline_needs()), "bands"),
     "all of a timeline": (partial(tempokit.estimate, timeline=True), "the decision"),
 }
 

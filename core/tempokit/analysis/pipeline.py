@@ -6,9 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from tempokit.analysis.parts import blocks_of, delayed
-from tempokit.analysis.settings import WHOLE, Part, Settings
-from tempokit.analysis.timeline import NEEDS as TIMELINE_NEEDS
-from tempokit.analysis.timeline import timeline_of
+from tempokit.analysis.settings import NO_SHORTCUTS, WHOLE, Part, Settings, Shortcuts
+from tempokit.analysis.timeline import timeline_needs, timeline_of
 from tempokit.arrays import Array
 from tempokit.audio.files import AudioFile
 from tempokit.audio.mono import MonoStream
@@ -27,21 +26,29 @@ class Pipeline:
     """A strategy with its options. It keeps nothing of a recording."""
 
     def __init__(
-        self, strategy: Strategy, bpm_range: BpmRange | None = None, timeline: bool = False
+        self,
+        strategy: Strategy,
+        bpm_range: BpmRange | None = None,
+        timeline: bool = False,
+        shortcuts: Shortcuts = NO_SHORTCUTS,
     ) -> None:
         self.strategy = strategy
         self.bpm_range = bpm_range
         self.timeline = timeline
-        self.needs = strategy.needs + (TIMELINE_NEEDS if timeline else ())
+        self.needs = strategy.needs + (timeline_needs(shortcuts.skips_novelty) if timeline else ())
+        self._reads_ahead = shortcuts.reads_ahead
 
     @classmethod
-    def of(cls, settings: Settings, timeline: bool = False) -> "Pipeline":
-        return cls(load_strategy(settings.strategy, settings.model), settings.bpm_range, timeline)
+    def of(
+        cls, settings: Settings, timeline: bool = False, shortcuts: Shortcuts = NO_SHORTCUTS
+    ) -> "Pipeline":
+        strategy = load_strategy(settings.strategy, settings.model)
+        return cls(strategy, settings.bpm_range, timeline, shortcuts)
 
     def run(
         self, source: Any, sample_rate: Any = None, given: float | None = None, part: Part = WHOLE
     ) -> Estimate:
-        features, warnings = read_features(source, sample_rate, self.needs, part)
+        features, warnings = read_features(source, sample_rate, self.needs, part, self._reads_ahead)
         result = self.conclude(features, given)
         if result.timeline and part.start:
             result = replace(result, timeline=delayed(result.timeline, part.start))
@@ -77,7 +84,11 @@ def is_path(source: Any) -> bool:
 
 
 def read_features(
-    source: Any, sample_rate: Any, wanted: Iterable[FrameFeature], part: Part = WHOLE
+    source: Any,
+    sample_rate: Any,
+    wanted: Iterable[FrameFeature],
+    part: Part = WHOLE,
+    reads_ahead: bool = False,
 ) -> tuple[Features, tuple[str, ...]]:
     """The features of a file or an array, and any warnings from the decoder."""
     if not is_path(source):
@@ -91,7 +102,9 @@ def read_features(
     if sample_rate is not None:
         raise UsageError("sample_rate= is for arrays; a file has its own")
     with AudioFile(os.fsdecode(source)) as file:
-        return extract(blocks_of(part, file.blocks(part.start)), wanted), file.warnings
+        # Damage beyond the end of a part must not be reported for it.
+        blocks = file.blocks(part.start, reads_ahead and part.duration is None)
+        return extract(blocks_of(part, blocks), wanted), file.warnings
 
 
 def _array_blocks(samples: Any, sample_rate: int) -> Iterator[Array]:

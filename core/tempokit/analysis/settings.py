@@ -31,6 +31,20 @@ class Part(NamedTuple):
 WHOLE = Part()
 
 
+class Shortcuts(NamedTuple):
+    """What our own commands know, and a caller of the library cannot be asked.
+
+    ``skips_novelty`` leaves that curve of a timeline empty, and ``reads_ahead`` decodes on a
+    second core.
+    """
+
+    skips_novelty: bool = False
+    reads_ahead: bool = False
+
+
+NO_SHORTCUTS = Shortcuts()
+
+
 def check_settings(
     *,
     strategy: str | None = None,

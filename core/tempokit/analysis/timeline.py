@@ -6,7 +6,7 @@ import numpy as np
 
 from tempokit.arrays import Array
 from tempokit.features.bands import BANDS, FRAME_RATE
-from tempokit.features.store import Features
+from tempokit.features.store import Features, FrameFeature
 from tempokit.result import BpmRange, Section, Series, Tempogram, Timeline
 from tempokit.rhythm.bars import bars_of
 from tempokit.rhythm.curves import Curves
@@ -21,9 +21,12 @@ from tempokit.strategies.fusion.survey import curves_of
 from tempokit.strategies.loading import load_strategy
 from tempokit.strategies.novelty.spectral_novelty import FIRST_VALUE_SECONDS, NOVELTY
 
-NEEDS = (BANDS, NOVELTY)
 # A beat this near the end, in seconds, is the first of what would follow.
 LAST_MOMENT = 0.03
+
+
+def timeline_needs(skips_novelty: bool = False) -> tuple[FrameFeature, ...]:
+    return (BANDS,) if skips_novelty else (BANDS, NOVELTY)
 
 
 def timeline_of(
@@ -52,7 +55,7 @@ def timeline_of(
 
     beats, numbers, meters = _counted(layout, features.duration)
     tempos = np.concatenate([[], *(passage.tempos for passage in layout.passages)])[: len(evidence)]
-    novelty = np.array(features[NOVELTY])
+    novelty = np.array(features.rows.get(NOVELTY.name, ()))
     novelty_times = FIRST_VALUE_SECONDS + np.arange(len(novelty)) / NOVELTY.framing.frame_rate
     return Timeline(
         beats=beats,

@@ -47,7 +47,7 @@ def estimate(
         duration: Analyse at most this many seconds. A part is read in full, even with ``quick``.
     """
     pipeline = Pipeline.of(resolve(strategy, model, bpm_range), timeline)
-    return _run(pipeline, source, sample_rate, None, quick, checked_part(start, duration))
+    return analyse(pipeline, source, sample_rate, None, quick, checked_part(start, duration))
 
 
 def correct(
@@ -65,12 +65,12 @@ def correct(
 ) -> Estimate:
     """Move a tempo from elsewhere to its right level. The options are those of ``estimate``."""
     pipeline = Pipeline.of(resolve(strategy, model, bpm_range), timeline)
-    return _run(
+    return analyse(
         pipeline, source, sample_rate, checked_bpm(bpm), quick, checked_part(start, duration)
     )
 
 
-def _run(
+def analyse(
     pipeline: Pipeline,
     source: Source,
     sample_rate: float | None,

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from typing import Self
 
 import av
 import numpy as np
 
 from tempokit.arrays import Array
+from tempokit.audio.ahead import read_ahead
 from tempokit.audio.batches import Batch, Gap, seconds_of
 from tempokit.audio.containers import open_file
 from tempokit.audio.graphs import Resampler
@@ -19,6 +21,8 @@ from tempokit.audio.tracks import Losses, Track
 from tempokit.errors import AudioError, TempoError, reason
 
 RESAMPLER_REACH_SECONDS = 0.1
+# Reading ahead takes 5 MB, which must not add to the peak of the longest recordings.
+AHEAD_UP_TO_SECONDS = 2 * 3600
 
 
 class AudioFile:
@@ -31,6 +35,7 @@ class AudioFile:
         self._rate = rate
         self.path = os.fspath(path)
         self._losses = Losses()
+        self._readers = ExitStack()
 
     def __enter__(self) -> Self:
         self._container, self._links = open_file(self.path)
@@ -45,6 +50,7 @@ class AudioFile:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self._readers.close()  # first, because they use the container
         self._container.close()
         if isinstance(error, TempoError) and error.path is None:
             raise AudioError(error.cause, self.path) from None
@@ -63,14 +69,20 @@ class AudioFile:
         tags = (tag for table in tables for tag in table.items())
         return next((text for key, text in tags if key.lower() == name), "")
 
-    def blocks(self, needed_from: float = 0.0) -> Iterator[Array]:
-        """The whole recording, from zero on its clock. Before ``needed_from`` it may be silence."""
+    def blocks(self, needed_from: float = 0.0, ahead: bool = False) -> Iterator[Array]:
+        """The whole recording, from zero on its clock. Before ``needed_from`` it may be silence.
+
+        With ``ahead``, another thread decodes while the caller works.
+        """
         start, decoded = self._track.clock.start, False
         yield from _silence(start, self._rate)
         lead_in = max(0, round(-start * self._rate))
         # Whole seconds are whole samples at both rates, so the resampler keeps its step.
         unwanted = int(needed_from - start - RESAMPLER_REACH_SECONDS)
-        for block in _mono(self._all_batches(unwanted), self._rate, start):
+        batches = self._all_batches(unwanted)
+        if ahead and (self._container.duration or 0) <= AHEAD_UP_TO_SECONDS * av.time_base:
+            batches = self._readers.enter_context(read_ahead(batches))
+        for block in _mono(batches, self._rate, start):
             yield block[lead_in:]
             lead_in, decoded = max(0, lead_in - len(block)), True
         if self._losses.damaged and not decoded:

@@ -1,5 +1,6 @@
 """A run over files, with its progress, its tally and its exit status."""
 
+import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -7,8 +8,9 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import count
 from typing import Any
 
-from tempokit.analysis.batch.run import Job, Outcome, estimate_many
-from tempokit.analysis.settings import resolve
+from tempokit.analysis.batch.mapping import available_cores
+from tempokit.analysis.batch.run import Job, Outcome, Request, outcomes_of
+from tempokit.analysis.settings import Shortcuts, resolve
 from tempokit.audio.folders import audio_paths
 from tempokit.cli import options
 from tempokit.cli.output import print_message
@@ -103,10 +105,15 @@ class Batch:
                 show(next(done), total)
                 return self.copies.named(outcome)
 
-            outcomes = estimate_many(
-                wanted(), workers=workers, executor=executor, ordered=ordered, **self._choices
-            )
+            # No command that runs a batch shows the novelty curve.
+            shortcuts = Shortcuts(skips_novelty=True, reads_ahead=self._has_a_core_to_spare())
+            request = Request.of(**self._choices, shortcuts=shortcuts)
+            outcomes = outcomes_of(wanted(), request, workers, executor, ordered)
             yield map(counted, stack.enter_context(closing(outcomes)))
+
+    def _has_a_core_to_spare(self) -> bool:
+        is_one_file = len(self.paths) == 1 and not os.path.isdir(self.paths[0])  # noqa: PTH112
+        return is_one_file and not self._scheduler and self.jobs != 1 and available_cores() > 1
 
     def estimates(self, is_wanted: Callable[[str], bool]) -> Iterator[tuple[str, Estimate]]:
         """Each wanted file that has a pulse, as soon as its result is in. Others are reported."""

@@ -14,6 +14,8 @@ import faults
 import tempokit
 from support import TEMPOKIT, children_of, cli, records
 from tempokit.analysis.batch import mapping
+from tempokit.analysis.batch.run import Request, outcomes_of
+from tempokit.analysis.settings import Shortcuts
 
 
 def test_a_crash_a_hang_and_a_bug_each_cost_one_file(monkeypatch):
@@ -164,3 +166,14 @@ def test_a_dask_cluster_that_loses_a_worker(song, tmp_path):
             for worker in workers:
                 worker.kill()
                 worker.wait()
+
+
+def test_a_commands_shortcuts_cost_only_the_novelty_curve(song):
+    shortcuts = Shortcuts(skips_novelty=True, reads_ahead=True)
+    request = Request.of(None, None, None, timeline=True, shortcuts=shortcuts)
+    [short] = (each.estimate for each in outcomes_of([song], request, 1, None, True))
+    [full] = (each.estimate for each in tempokit.estimate_many([song], timeline=True))
+    assert short == full
+    assert short.timeline.beats.tolist() == full.timeline.beats.tolist() != []
+    assert short.timeline.downbeats.tolist() == full.timeline.downbeats.tolist()
+    assert len(short.timeline.novelty.values) == 0 < len(full.timeline.novelty.values)

@@ -49,6 +49,11 @@ def abandoned(folder):
         next(file.blocks())
 
 
+def abandoned_while_reading_ahead(folder):
+    with AudioFile(folder / "a.mp3") as file:
+        next(file.blocks(ahead=True))
+
+
 def array(folder):
     tempokit.estimate(LOOP, sample_rate=music.RATE)
 
@@ -71,7 +76,18 @@ def folder(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "work", [whole, damaged, refused, eight_channels, stretch, abandoned, array, reset_analyser]
+    "work",
+    [
+        whole,
+        damaged,
+        refused,
+        eight_channels,
+        stretch,
+        abandoned,
+        abandoned_while_reading_ahead,
+        array,
+        reset_analyser,
+    ],
 )
 def test_each_recording_frees_what_it_took(folder, work):
     gc.collect()

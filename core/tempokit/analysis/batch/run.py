@@ -6,10 +6,19 @@ from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 from tempokit.analysis.batch.mapping import map_files
-from tempokit.analysis.settings import ModelSource, Settings, check_not_both, checked_part, resolve
+from tempokit.analysis.settings import (
+    NO_SHORTCUTS,
+    ModelSource,
+    Part,
+    Settings,
+    Shortcuts,
+    check_not_both,
+    checked_bpm,
+    checked_part,
+    resolve,
+)
 from tempokit.errors import TempoError, UsageError
 from tempokit.result import BpmRange, Estimate
 from tempokit.strategies.registry import all_shipped_models
@@ -33,6 +42,36 @@ class Outcome:
     job: Job
     estimate: Estimate | None
     error: TempoError | None
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of every file of a batch."""
+
+    settings: Settings
+    quick: bool
+    timeline: bool
+    part: Part
+    shortcuts: Shortcuts
+
+    @classmethod
+    def of(
+        cls,
+        strategy: str | None,
+        model: ModelSource | None,
+        bpm_range: BpmRange | None,
+        quick: bool = False,
+        timeline: bool = False,
+        start: float = 0.0,
+        duration: float | None = None,
+        shortcuts: Shortcuts = NO_SHORTCUTS,
+    ) -> "Request":
+        settings = resolve(strategy, model, bpm_range)
+        check_not_both(quick, timeline)
+        if model is None or model in all_shipped_models():
+            # By name, because another machine may have tempokit installed elsewhere.
+            settings = replace(settings, model=None if model is None else str(model))
+        return cls(settings, quick, timeline, checked_part(start, duration), shortcuts)
 
 
 def estimate_many(
@@ -63,14 +102,19 @@ def estimate_many(
     """
     if isinstance(files, str | bytes | os.PathLike):
         raise UsageError("estimate_many takes a list of files; for one file, call estimate")
-    settings = resolve(strategy, model, bpm_range)
-    check_not_both(quick, timeline)
-    shared = {"quick": quick, "timeline": timeline} | checked_part(start, duration)._asdict()
-    if model is None or model in all_shipped_models():
-        # By name, because another machine may have tempokit installed elsewhere.
-        settings = replace(settings, model=None if model is None else str(model))
+    request = Request.of(strategy, model, bpm_range, quick, timeline, start, duration)
+    return outcomes_of(files, request, workers, executor, ordered)
+
+
+def outcomes_of(
+    files: Iterable[FilePath | Job],
+    request: Request,
+    workers: int | None,
+    executor: Executor | None,
+    ordered: bool,
+) -> Generator[Outcome, None, None]:
     results = map_files(
-        partial(_analyse, settings, shared),
+        partial(_analyse, request),
         (file if isinstance(file, Job) else Job(file) for file in files),
         lambda job: os.fsdecode(job.path),
         workers=workers,
@@ -91,14 +135,13 @@ def _outcomes(
                 yield Outcome(job, result, None)
 
 
-def _analyse(settings: Settings, shared: dict[str, Any], path: str, job: Job) -> Estimate:
+def _analyse(request: Request, path: str, job: Job) -> Estimate:
     # Late, so that only the workers load numpy and PyAV.
-    from tempokit.analysis.whole import correct, estimate
+    from tempokit.analysis.pipeline import Pipeline
+    from tempokit.analysis.whole import analyse
 
-    options: dict[str, Any] = {
-        "strategy": settings.strategy,
-        "model": settings.model,
-        "bpm_range": job.bpm_range or settings.bpm_range,
-        **shared,
-    }
-    return estimate(path, **options) if job.bpm is None else correct(path, job.bpm, **options)
+    shared = request.settings
+    settings = resolve(shared.strategy, shared.model, job.bpm_range or shared.bpm_range)
+    pipeline = Pipeline.of(settings, request.timeline, request.shortcuts)
+    given = None if job.bpm is None else checked_bpm(job.bpm)
+    return analyse(pipeline, path, None, given, request.quick, request.part)
