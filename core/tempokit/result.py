@@ -16,6 +16,8 @@ BpmRange = tuple[float, float]
 SLOW_BELOW_BPM = 90.0
 FAST_FROM_BPM = 130.0
 
+OUTSIDE_THE_RANGE = "no level of the pulse lies inside the tempo range"
+
 
 def speed_of(bpm: float) -> Speed:
     """The speed class of a tempo: slow below 90, fast from 130."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sized
 from dataclasses import replace
 from typing import Any
 
+from tempokit.analysis.caveats import caveats_of
 from tempokit.analysis.parts import blocks_of, delayed
 from tempokit.analysis.settings import NO_SHORTCUTS, WHOLE, Part, Settings, Shortcuts
 from tempokit.analysis.timeline import timeline_needs, timeline_of
@@ -18,8 +19,6 @@ from tempokit.result import BpmRange, Estimate, speed_of
 from tempokit.rhythm.loops import TOO_SHORT
 from tempokit.strategies.base import Decision, Strategy, is_audible
 from tempokit.strategies.loading import load_strategy
-
-OUTSIDE_THE_RANGE = "no level of the pulse lies inside the tempo range"
 
 
 class Pipeline:
@@ -62,7 +61,9 @@ class Pipeline:
             decision = Decision((), warnings=(TOO_SHORT,))
         decision = decision or Decision(candidates=())
         bpm, confidence = decision.candidates[0] if decision.candidates else (None, 0.0)
-        outside = bpm and self.bpm_range and not self.bpm_range[0] <= bpm <= self.bpm_range[1]
+        timeline = None
+        if self.timeline:
+            timeline = timeline_of(features, self.strategy, decision, self.bpm_range)
         return Estimate(
             bpm=bpm,
             confidence=confidence,
@@ -72,10 +73,8 @@ class Pipeline:
             meter_template=decision.meter_template,
             strategy=self.strategy.name,
             duration=features.duration,
-            warnings=decision.warnings + ((OUTSIDE_THE_RANGE,) if outside else ()),
-            timeline=timeline_of(features, self.strategy, decision, self.bpm_range)
-            if self.timeline
-            else None,
+            warnings=decision.warnings + caveats_of(decision, self.bpm_range, timeline),
+            timeline=timeline,
         )
 
 

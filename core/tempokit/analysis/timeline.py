@@ -10,9 +10,9 @@ from tempokit.features.store import Features, FrameFeature
 from tempokit.result import BpmRange, Section, Series, Tempogram, Timeline
 from tempokit.rhythm.bars import bars_of
 from tempokit.rhythm.curves import Curves
-from tempokit.rhythm.levels import octaves_apart
-from tempokit.rhythm.passages import EARLY, Layout, lay_out
-from tempokit.rhythm.sections import SAME_TEMPO, Span
+from tempokit.rhythm.levels import SAME_TEMPO, octaves_apart
+from tempokit.rhythm.passages import EARLY, Layout, lay_out, main_passage
+from tempokit.rhythm.sections import Span
 from tempokit.rhythm.tempo_curve import HOP, TEMPO_AXIS
 from tempokit.strategies import registry
 from tempokit.strategies.base import Decision, Strategy
@@ -48,7 +48,7 @@ def timeline_of(
         else:
             layout = Layout(curves_of(survey, features[BANDS]), [])
             if decision.candidates:
-                bpm = decision.candidates[0].bpm
+                bpm = _pulse_of(decision)
                 layout = _borrowed(features, network, layout.curves, strategy, bpm, bpm_range)
         onsets = survey.onsets
         evidence = layout.curves.tempogram[: len(onsets) // HOP + 1]
@@ -73,6 +73,14 @@ def timeline_of(
     )
 
 
+def _pulse_of(decision: Decision) -> float:
+    """Its answer, unless it laid its own beats at another tempo, as outside a range."""
+    bpm = decision.candidates[0].bpm
+    if not decision.layout or main_passage(decision.layout.passages, bpm):
+        return bpm
+    return max(decision.layout.passages, key=lambda each: each.stop - each.first).bpm
+
+
 def _borrowed(
     features: Features,
     network: Fusion,
@@ -93,7 +101,7 @@ def _borrowed(
         else:
             part = features.part(first / FRAME_RATE, stop / FRAME_RATE, strategy.needs)
             answer = strategy.decide(part, None, bpm_range)
-            own = answer.candidates[0].bpm if answer and answer.candidates else own
+            own = _pulse_of(answer) if answer and answer.candidates else own
         spans.append(Span(first, stop, own))
     return heard.layout._replace(passages=lay_out(curves, spans))
 

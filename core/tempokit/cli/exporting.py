@@ -19,7 +19,7 @@ from tempokit.export.grid import BeatGrid
 from tempokit.export.names import Names, Seen
 from tempokit.export.seals import has_seal
 from tempokit.metrics import TOLERANCE
-from tempokit.result import BpmRange
+from tempokit.result import OUTSIDE_THE_RANGE, BpmRange
 
 Results = Generator[tuple[Outcome, BeatGrid | None], None, None]
 
@@ -106,8 +106,9 @@ class Exporter:
     def _settled(self, grid: BeatGrid, bpm: float) -> BeatGrid:
         """The beats keep to levels that the music supports, which may not be the user's."""
         self.batch.tally["set by you"] += 1
+        is_outside = OUTSIDE_THE_RANGE in grid.estimate.warnings
         # Twice the tolerance, because played beats scatter around their tempo.
-        if (usual := grid.usual_bpm) and abs(usual / bpm - 1) > 2 * TOLERANCE:
+        if (usual := grid.usual_bpm) and (is_outside or abs(usual / bpm - 1) > 2 * TOLERANCE):
             print_message(
                 f"{grid.path}: warning: its grid is at {usual:.0f} BPM, not at your {bpm:g}"
             )
@@ -131,7 +132,7 @@ class Exporter:
 
             with batch.outcomes(is_wanted, range_of=range_of) as outcomes:
                 for outcome in outcomes:
-                    batch.report(outcome)
+                    batch.report(_without_range_warnings(outcome))
                     yield outcome, self._grid_of(outcome)
 
     def _grid_of(self, outcome: Outcome) -> BeatGrid | None:
@@ -160,3 +161,11 @@ class Exporter:
         """Those that failed or have no pulse are in the tally already."""
         if grid and grid.estimate.bpm is not None:
             self.batch.tally["exported"] += 1
+
+
+def _without_range_warnings(outcome: Outcome) -> Outcome:
+    """A job's own range stands for a tempo that the user settled. They never asked for a range."""
+    if not (outcome.job.bpm_range and outcome.estimate):
+        return outcome
+    kept = tuple(each for each in outcome.estimate.warnings if OUTSIDE_THE_RANGE not in each)
+    return replace(outcome, estimate=replace(outcome.estimate, warnings=kept))

@@ -11,8 +11,9 @@ from tempokit.rhythm.bass import misses_the_kick
 from tempokit.rhythm.beats import evened, heights_at, on_attacks, track_beats
 from tempokit.rhythm.curves import Curves, rows_of
 from tempokit.rhythm.grids import Grid, Tracked, find_grids, on_grids
+from tempokit.rhythm.levels import is_same_tempo
 from tempokit.rhythm.lines import Line
-from tempokit.rhythm.sections import SAME_TEMPO, Span
+from tempokit.rhythm.sections import Span
 from tempokit.rhythm.tempo_curve import HOP, STEADY_SHARE, follow_tempo
 
 # Two grids tell their tempos far more exactly: 0.7%.
@@ -64,7 +65,7 @@ def lay_out(curves: Curves, spans: list[Span]) -> list[Passage]:
 
 def main_passage(passages: list[Passage], bpm: float) -> Passage | None:
     """The longest of those at ``bpm``."""
-    same = [each for each in passages if abs(np.log2(each.bpm / bpm)) <= SAME_TEMPO]
+    same = [each for each in passages if is_same_tempo(each.bpm, bpm)]
     return max(same, key=lambda each: len(each.beats), default=None)
 
 
@@ -92,7 +93,7 @@ def lay_beats(curves: Curves, span: Span) -> list[Passage]:
     """One passage, or several if the grids show a change too small for the tempogram."""
     first, stop, bpm = span
     rows, offset = rows_of(first, stop), first / FRAME_RATE
-    tempos, steady = follow_tempo(curves.tempo_evidence(rows), bpm)
+    bpm, tempos, steady = follow_tempo(curves.tempo_evidence(rows), bpm)
     beats, grids = _beats_and_grids(curves, slice(first, stop), tempos)
     seconds = (rows.start + np.arange(len(tempos))) * HOP / FRAME_RATE - offset
     for start, end, line in grids:

@@ -7,10 +7,8 @@ from typing import NamedTuple
 
 from tempokit.rhythm.changes import sharpened, tempo_jumps
 from tempokit.rhythm.curves import Curves, rows_of
-from tempokit.rhythm.levels import octaves_apart
+from tempokit.rhythm.levels import SAME_TEMPO, octaves_apart
 
-# Tempos this near, in octaves (4%), are one; and so are those a whole number of octaves apart.
-SAME_TEMPO = 0.057
 # A section has at least this much evidence in the tempogram for one tempo throughout.
 CLEAR_PULSE = 0.08
 # A stretch within this many octaves (0.3%) of three against two or four may be a cross-rhythm.

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tempokit.arrays import Array
 from tempokit.features.bands import FRAME_RATE
 from tempokit.rhythm.lags import LAGS, STEPS_PER_OCTAVE, lag_products, lag_sampler, spectrum_sampler
+from tempokit.rhythm.levels import LEVELS, is_same_tempo, level_of
 from tempokit.rhythm.peaks import peak_offset
 
 TEMPO_AXIS = 35.0 * 2 ** (np.arange(152) / STEPS_PER_OCTAVE)
@@ -26,6 +28,16 @@ AWAY_COST = 0.04
 FAINT = 0.1
 STEADY_WITHIN = 0.03
 STEADY_SHARE = 0.85
+# A tempo is a level of the pulse, such as two thirds of it, if it is measured this near to one.
+LEVEL_WITHIN = 0.015
+
+
+class TempoPath(NamedTuple):
+    """``tempos`` has one for each row of a tempogram, and they lie around ``bpm``."""
+
+    bpm: float
+    tempos: Array
+    steady: bool
 
 
 def _autocorrelations(curve: Array) -> Iterator[Array]:
@@ -57,8 +69,17 @@ def tempogram(curve: Array) -> Array:
     return np.clip(evidence, 0, 1, out=evidence)
 
 
-def follow_tempo(evidence: Array, bpm: float) -> tuple[Array, bool]:
-    """The tempo in each row of a tempogram, at the level of ``bpm``, and whether it is steady."""
+def follow_tempo(evidence: Array, bpm: float) -> TempoPath:
+    """At the level of ``bpm``; or if that is no level of a steady pulse, at the pulse's own."""
+    path = _path_near(evidence, bpm)
+    usual = float(np.median(path.tempos))
+    if is_same_tempo(usual, bpm) or not (pulse := _path_near(evidence, usual)).steady:
+        return path
+    level = level_of(bpm / usual, LEVELS, LEVEL_WITHIN)
+    return TempoPath(bpm, pulse.tempos * level, True) if level else pulse
+
+
+def _path_near(evidence: Array, bpm: float) -> TempoPath:
     # A tempo near an end of the axis, or beyond it, moves as its octave does.
     octaves = np.log2(bpm / TEMPO_AXIS[0])
     level = np.ceil(max(0, octaves - FOLLOWED[1])) - np.ceil(max(0, FOLLOWED[0] - octaves))
@@ -82,7 +103,7 @@ def follow_tempo(evidence: Array, bpm: float) -> tuple[Array, bool]:
     found[(strength <= FAINT) & (np.abs(steps[path]) < 1)] = 0
     ratios = 2 ** (found / STEPS_PER_OCTAVE)
     steady = strength @ (np.abs(ratios - 1) <= STEADY_WITHIN) >= STEADY_SHARE * strength.sum()
-    return bpm * ratios, bool(steady)
+    return TempoPath(bpm, bpm * ratios, bool(steady))
 
 
 def best_path(scores: Array, transitions: Array) -> Array:

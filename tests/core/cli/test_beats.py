@@ -275,6 +275,16 @@ def test_a_collection_has_the_tempos_that_the_user_settled(tmp_path, short):
     assert "2 set by you" in tally
 
 
+def test_a_settled_tempo_just_beside_the_music_is_kept_with_one_warning(tmp_path, short):
+    shutil.copy(short, tmp_path / "near.wav")
+    (tmp_path / "labels.csv").write_text("path,bpm\nnear.wav,117\n")
+    cli("tag", "--labels", tmp_path / "labels.csv")
+    done = cli("beats", tmp_path / "near.wav", "-o", tmp_path / "a.xml")
+    assert RekordboxXml(tmp_path / "a.xml").get_tracks()[0].AverageBpm == 117
+    [warning] = [line for line in done.stderr.splitlines() if "warning" in line]
+    assert "its grid is at 124 BPM, not at your 117" in warning
+
+
 def test_a_name_chooses_the_format_whose_ending_it_has(tmp_path, short):
     cli("beats", short, "-o", file := tmp_path / "Song.Labels.txt")
     assert file.read_text().splitlines()[1].endswith("\t1.2")

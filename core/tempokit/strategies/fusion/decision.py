@@ -9,7 +9,7 @@ import numpy as np
 from tempokit.arrays import Array
 from tempokit.features.bands import BANDS
 from tempokit.features.store import Features
-from tempokit.result import BpmRange, Candidate
+from tempokit.result import BpmRange
 from tempokit.rhythm.attacks import Sound
 from tempokit.rhythm.curves import Curves
 from tempokit.rhythm.loops import (
@@ -27,6 +27,7 @@ from tempokit.rhythm.sections import Span, find_spans
 from tempokit.strategies.base import Decision, Strategy
 from tempokit.strategies.fusion.exact_tempo import ExactTempo
 from tempokit.strategies.fusion.hypotheses import (
+    Choice,
     free_candidates,
     peaks,
     related_candidates,
@@ -113,8 +114,8 @@ class Fusion(Strategy):
             ]
         )
         probabilities = weights @ by_segment / weights.sum()
-        candidates = self._candidates(probabilities, onsets, bpm_range)
-        exact = grid_tempo(onsets, candidates[0].bpm)
+        candidates, pulse = self._choice(probabilities, onsets, bpm_range)
+        exact = grid_tempo(onsets, pulse) if pulse == candidates[0].bpm else None
         return Decision(retuned(candidates, [exact], bpm_range), steady=True) if exact else None
 
     def layout_at(self, features: Features, bpm: float, bpm_range: BpmRange | None) -> Layout:
@@ -136,16 +137,16 @@ class Fusion(Strategy):
             return Decision((), warnings=why_no_tempo(packed, features.duration))
         survey, probabilities, curves, loop = evidence
         if given is not None:
-            candidates = related_candidates(probabilities, given, bpm_range)
+            candidates, pulse = Choice.of(related_candidates(probabilities, given, bpm_range))
         elif loop:
-            candidates = free_candidates(probabilities, loop.sharpen, bpm_range)
+            candidates, pulse = free_candidates(probabilities, loop.sharpen, bpm_range)
         else:
-            candidates = self._candidates(probabilities, survey.onsets, bpm_range)
-        whole = Span(0, len(curves.beats), candidates[0].bpm)
+            candidates, pulse = self._choice(probabilities, survey.onsets, bpm_range)
+        whole = Span(0, len(curves.beats), pulse)
         tempo_of = partial(self._tempo_of, packed, survey, bpm_range)
         curves, spans = (curves, [whole]) if loop else find_spans(curves, whole.bpm, tempo_of)
         passages = lay_out(curves, spans)
-        main = main_passage(passages, whole.bpm)
+        main = main_passage(passages, candidates[0].bpm)
         if loop and loop.holds(whole.bpm):
             own = passages[0]._replace(stop=whole.stop, bpm=whole.bpm)
             passages = [at_tempo(own) if own.is_on_grid or loop.is_regular else own]
@@ -207,11 +208,9 @@ class Fusion(Strategy):
         if not part.has_pulse:
             return None
         onsets = survey.onsets[first:stop]
-        return self._candidates(self.probabilities(part), onsets, bpm_range)[0].bpm
+        return self._choice(self.probabilities(part), onsets, bpm_range).pulse
 
-    def _candidates(
-        self, probabilities: Array, onsets: Array, bpm_range: BpmRange | None
-    ) -> tuple[Candidate, ...]:
+    def _choice(self, probabilities: Array, onsets: Array, bpm_range: BpmRange | None) -> Choice:
         exact = ExactTempo(onsets)
         # Older networks keep their answers.
         odds = exact.odds_if_whole if self._follows_makers and self.marks_downbeats else None

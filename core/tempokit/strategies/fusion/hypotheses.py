@@ -1,24 +1,38 @@
 """From a probability for each tempo hypothesis to a few ranked candidates."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from tempokit.arrays import Array
 from tempokit.result import BpmRange, Candidate
-from tempokit.rhythm.levels import LEVELS, level_of
+from tempokit.rhythm.levels import LEVELS, is_inside, level_of
 from tempokit.rhythm.loops import UNRELATED_ODDS, Loop, makers_odds
 from tempokit.strategies.fusion.periodicity import HYPOTHESES
+from tempokit.strategies.octaves import fold
 
 # Hypotheses this near each other, in octaves (about 4.5%), stand for the same tempo.
 SAME_TEMPO = 0.064
 OCTAVE_LEVELS = np.array([2, 1 / 2, 4, 1 / 4])
 WHOLE_LEVELS = np.array([2, 1 / 2, 3, 1 / 3, 4, 1 / 4])
-# A measured 119.99 belongs in a range that starts at 120.
-RANGE_SLACK = 0.001
 FEWEST, MOST, WORTH_LISTING = 3, 5, 0.01
 
 _OCTAVES = np.log2(HYPOTHESES)
+
+
+class Choice(NamedTuple):
+    """``pulse`` is the first candidate, unless a range left only tempos that the music lacks.
+
+    It is then the octave of the music's own tempo that is nearest to the range.
+    """
+
+    candidates: tuple[Candidate, ...]
+    pulse: float
+
+    @classmethod
+    def of(cls, candidates: tuple[Candidate, ...]) -> "Choice":
+        return cls(candidates, candidates[0].bpm)
 
 
 def near(bpm: float) -> Array:
@@ -45,7 +59,7 @@ def free_candidates(
     sharpen: Callable[[float], float],
     bpm_range: BpmRange | None,
     odds: Callable[[float], float] | None = None,
-) -> tuple[Candidate, ...]:
+) -> Choice:
     """``odds`` weighs each level of the likeliest tempo by its exact value."""
     found = peaks(probabilities)
     best = sharpen(found[0].bpm)
@@ -60,15 +74,17 @@ def free_candidates(
     ]
     if odds:
         found = _levels_weighed(found, odds)
-    if bpm_range:
-        # An octave that is no peak of its own still beats a tempo that has nothing to do with it.
-        octaves = (best * 2.0**power for power in (1, -1, 2, -2, 3, -3))
-        missing = [bpm for bpm in octaves if all(peak.bpm != bpm for peak in found)]
-        found = _inside(found + [Candidate(bpm, 1e-30) for bpm in missing], bpm_range)
-        if not found:
-            bpm = float(np.clip(best, *bpm_range))
-            found = [Candidate(bpm, probabilities[near(bpm)].sum())]
-    return _shortlist(found)
+    if not bpm_range:
+        return Choice.of(_shortlist(found))
+    # An octave that is no peak of its own still beats a tempo that has nothing to do with it.
+    octaves = (best * 2.0**power for power in (1, -1, 2, -2, 3, -3))
+    missing = [bpm for bpm in octaves if all(peak.bpm != bpm for peak in found)]
+    inside = _shortlist(_inside(found + [Candidate(bpm, 1e-30) for bpm in missing], bpm_range))
+    if inside and inside[0].probability >= WORTH_LISTING:
+        return Choice.of(inside)
+    edge = float(np.clip(best, *bpm_range))
+    nearest = _shortlist([Candidate(edge, probabilities[near(edge)].sum())])
+    return Choice(inside or nearest, fold(best, bpm_range))
 
 
 def related_candidates(
@@ -118,12 +134,11 @@ def _levels_weighed(found: list[Candidate], odds: Callable[[float], float]) -> l
 
 def _inside(candidates: list[Candidate], bpm_range: BpmRange) -> list[Candidate]:
     """Those in the range. Each one outside hands its probability to its levels inside."""
-    low, high = bpm_range[0] * (1 - RANGE_SLACK), bpm_range[1] * (1 + RANGE_SLACK)
-    inside = [candidate for candidate in candidates if low <= candidate.bpm <= high]
+    inside = [candidate for candidate in candidates if is_inside(candidate.bpm, bpm_range)]
     own = np.array([candidate.probability for candidate in inside])
     total = own.copy()
     for bpm, probability in candidates:
-        if not low <= bpm <= high:
+        if not is_inside(bpm, bpm_range):
             related = own * [bool(level_of(bpm / other.bpm, WHOLE_LEVELS)) for other in inside]
             total += probability * related / (related.sum() or 1)
     return [

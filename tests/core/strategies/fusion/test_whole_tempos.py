@@ -36,7 +36,7 @@ def test_an_unrelated_tempo_keeps_its_probability():
         lambda bpm: round(2 * bpm) / 2,
         None,
         lambda bpm: 1 + 4 * (bpm > 100),
-    )
+    ).candidates
     chances = {round(bpm, -1): chance for bpm, chance in found}
     assert found[0].bpm == approx(175, rel=0.01)
     assert [found[0].probability, chances[90], chances[110]] == approx([0.6, 0.2, 0.2], abs=0.001)

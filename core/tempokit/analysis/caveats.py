@@ -1,0 +1,34 @@
+"""Warnings for an answer that is not what its options or its beats would have one expect."""
+
+from tempokit.result import OUTSIDE_THE_RANGE, BpmRange, Timeline
+from tempokit.rhythm.levels import is_inside, is_same_tempo
+from tempokit.strategies.base import Decision
+
+
+def caveats_of(
+    decision: Decision, bpm_range: BpmRange | None, timeline: Timeline | None
+) -> tuple[str, ...]:
+    if not decision.candidates:
+        return ()
+    bpm = decision.candidates[0].bpm
+    laid = [section.bpm for section in timeline.sections] if timeline else []
+    heard = [passage.bpm for passage in decision.layout.passages] if decision.layout else laid
+    return _about_the_range(bpm, heard, bpm_range) or _about_the_beats(bpm, laid)
+
+
+def _about_the_range(
+    bpm: float, sections: list[float], bpm_range: BpmRange | None
+) -> tuple[str, ...]:
+    if not bpm_range:
+        return ()
+    outside = sum(not is_inside(own, bpm_range) for own in sections)
+    if 0 < outside < len(sections):
+        return (f"{OUTSIDE_THE_RANGE} in {outside} of {len(sections)} sections",)
+    return (OUTSIDE_THE_RANGE,) if outside or not bpm_range[0] <= bpm <= bpm_range[1] else ()
+
+
+def _about_the_beats(bpm: float, sections: list[float]) -> tuple[str, ...]:
+    """Of several sections, none need be at the tempo of the whole."""
+    if len(sections) != 1 or is_same_tempo(sections[0], bpm):
+        return ()
+    return (f"the beats follow the music at {sections[0]:.0f} BPM, not at {bpm:.0f}",)
