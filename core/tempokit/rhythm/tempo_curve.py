@@ -30,6 +30,8 @@ STEADY_WITHIN = 0.03
 STEADY_SHARE = 0.85
 # A tempo is a level of the pulse, such as two thirds of it, if it is measured this near to one.
 LEVEL_WITHIN = 0.015
+# In octaves: how far a player sways around one tempo.
+SWAY = 0.2
 
 
 class TempoPath(NamedTuple):
@@ -70,13 +72,18 @@ def tempogram(curve: Array) -> Array:
 
 
 def follow_tempo(evidence: Array, bpm: float) -> TempoPath:
-    """At the level of ``bpm``; or if that is no level of a steady pulse, at the pulse's own."""
+    """At the level of ``bpm``; or if that is no level of the pulse, at the pulse's own."""
     path = _path_near(evidence, bpm)
     usual = float(np.median(path.tempos))
-    if is_same_tempo(usual, bpm) or not (pulse := _path_near(evidence, usual)).steady:
+    if is_same_tempo(usual, bpm):
+        return path
+    pulse = _path_near(evidence, usual)
+    away = np.abs(np.log2(np.append(pulse.tempos, bpm) / usual)) > SWAY
+    # Any tempo that a free or a changing pulse passes through stands for it.
+    if not pulse.steady and (not away[-1] or away.mean() > 1 - STEADY_SHARE):
         return path
     level = level_of(bpm / usual, LEVELS, LEVEL_WITHIN)
-    return TempoPath(bpm, pulse.tempos * level, True) if level else pulse
+    return TempoPath(bpm, pulse.tempos * level, pulse.steady) if level else pulse
 
 
 def _path_near(evidence: Array, bpm: float) -> TempoPath:

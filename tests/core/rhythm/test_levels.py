@@ -63,6 +63,15 @@ def test_a_strategy_gets_beats_at_a_level_that_is_no_octave(factor):
     assert [section.bpm for section in result.timeline.sections] == approx([bpm], rel=0.005)
 
 
+@pytest.mark.parametrize("sway", [0.12, 0.25])
+def test_so_does_a_player_who_sways(sway):
+    played = 0.5 + np.arange(60) * 60 / 104 + sway * np.sin(np.arange(60) / 4)
+    samples = music.play(played, played[-1], music.ROCK)
+    result = tempokit.correct(samples, 69.3, sample_rate=RATE, strategy="pulse", timeline=True)
+    assert result.timeline.sections[0].steady is False
+    assert result.warnings or tempo_of_beats(result) == approx(69.3, rel=0.05)
+
+
 @pytest.mark.parametrize("strategy", ["fusion", "pulse"])
 def test_beats_that_do_not_keep_to_a_wrong_tempo_say_so(strategy):
     options = {"sample_rate": RATE, "strategy": strategy, "timeline": True}
