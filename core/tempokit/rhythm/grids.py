@@ -53,6 +53,10 @@ WORTH_A_NEW_BEAT = 0.45
 # Peaks lower than this are too blurred to time one by one. They are judged this many at a time,
 # and their mean must stay within this many seconds of the line.
 BLURRED, TOGETHER, WANDER = 0.6, 12, 0.016
+# A sequencer's keep this near, as a root mean square. A band that drifts bends away from any line.
+SEQUENCED_WANDER = 0.003
+# In a silence the tracker counts on, perfectly straight, at this share of the clear beats' height.
+UNHEARD = 0.02
 
 
 class Grid(NamedTuple):
@@ -61,6 +65,7 @@ class Grid(NamedTuple):
     start: float
     end: float
     line: Line
+    is_sequenced: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +84,12 @@ class Tracked:
 def find_grids(beats: Tracked, curve: Array) -> list[Grid]:
     """In order of time. Each reaches over the faint beats beside it."""
     weights = beats.weights
-    runs = [run for run in straight_runs(beats.times, weights) if len(run.on) > 2]
+    least = UNHEARD * beats.heights.max()
+    runs = [
+        run
+        for run in straight_runs(beats.times, weights)
+        if len(run.on) > 2 and beats.heights[run.on].mean() >= least
+    ]
     free, joined = [True] * len(runs), []
     for index in sorted(range(len(runs)), key=lambda index: -weights[runs[index].on].sum()):
         if not free[index]:
@@ -99,7 +109,7 @@ def find_grids(beats: Tracked, curve: Array) -> list[Grid]:
 def on_grids(times: Array, grids: list[Grid]) -> Array:
     """``times``, with those inside a grid replaced by its own."""
     pieces, done = [], 0
-    for start, end, line in grids:
+    for start, end, line, _ in grids:
         first, stop = np.searchsorted(times, (start, end))
         pieces += [times[done:first], line.between(start, end)]
         done = stop
@@ -207,8 +217,18 @@ def _blurred_line(beats: Tracked) -> Line | None:
     counts = np.arange(len(times))
     line = fit_line(counts, times, weights)
     misses = times - line.origin - line.period * counts
+    return line if np.abs(_wander(misses, weights)).max() <= WANDER else None
+
+
+def _wander(misses: Array, weights: Array) -> Array:
+    """The mean miss of every few beats together."""
     sums = [np.convolve(each, np.ones(TOGETHER), "valid") for each in (weights * misses, weights)]
-    return line if np.abs(sums[0] / (sums[1] + weights.mean())).max() <= WANDER else None
+    return sums[0] / (sums[1] + weights.mean())
+
+
+def _is_sequenced(run: Run, beats: Tracked) -> bool:
+    wander = _wander(run.line.misses(beats.times[run.on]), beats.weights[run.on])
+    return bool(np.sqrt(np.mean(wander**2)) <= SEQUENCED_WANDER)
 
 
 def _scatter(run: Run, times: Array, weights: Array) -> float:
@@ -237,7 +257,10 @@ def _widened(runs: list[Run], beats: Tracked, curve: Array) -> list[Grid]:
             spans[-1][1] = max(spans[-1][1], times[-1] + runs[-1].line.period / 2)
         else:
             spans[after - 1][1], spans[after][0] = _handover(sides[0], sides[1], times, curve)
-    return [Grid(start, end, run.line) for (start, end), run in zip(spans, runs, strict=True)]
+    return [
+        Grid(start, end, run.line, _is_sequenced(run, beats))
+        for (start, end), run in zip(spans, runs, strict=True)
+    ]
 
 
 def _is_played(gap: slice, run: Run, beats: Tracked) -> bool:

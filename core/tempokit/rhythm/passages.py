@@ -34,8 +34,10 @@ EARLY = 0.035
 UNNOTICED = 0.004
 # Grids that cover this share of a section name its tempo.
 GRID_SHARE = 0.5
-# A change between two grids is real if each fills this share of its side, and lasts this long.
-SIDE_SHARE, SHORTEST_GRID_SECONDS = 0.8, 15.0
+# A change between sequenced grids is real if they fill this share of the span, and last this long.
+FILLED_SHARE, SHORTEST_GRID_SECONDS = 0.8, 15.0
+# Or if they last this long, whatever lies between them, such as a DJ's slow change of pitch.
+SHORTEST_LONE_GRID_SECONDS = 45.0
 
 
 class Passage(NamedTuple):
@@ -96,7 +98,7 @@ def lay_beats(curves: Curves, span: Span) -> list[Passage]:
     bpm, tempos, steady = follow_tempo(curves.tempo_evidence(rows), bpm)
     beats, grids = _beats_and_grids(curves, slice(first, stop), tempos)
     seconds = (rows.start + np.arange(len(tempos))) * HOP / FRAME_RATE - offset
-    for start, end, line in grids:
+    for start, end, line, _ in grids:
         tempos[slice(*np.searchsorted(seconds, (start, end)))] = 60 / line.period
 
     groups = _by_tempo(grids, beats)
@@ -107,15 +109,16 @@ def lay_beats(curves: Curves, span: Span) -> list[Passage]:
         own = beats[slice(*np.searchsorted(beats, times))]
         exact, share = _grid_tempo(group, own)
         own_rows = rows_of(first + ends[0], first + ends[1])
+        own_tempos = tempos[own_rows.start - rows.start : own_rows.stop - rows.start]
         passages.append(
             Passage(
                 first + ends[0],
                 first + ends[1],
-                bpm=exact or bpm,
+                bpm=exact or (float(np.median(own_tempos)) if groups[1:] else bpm),
                 steady=steady or share >= STEADY_SHARE,
                 is_on_grid=exact is not None,
                 beats=own + offset,
-                tempos=tempos[own_rows.start - rows.start : own_rows.stop - rows.start],
+                tempos=own_tempos,
             )
         )
     return passages
@@ -135,10 +138,10 @@ def _beats_and_grids(curves: Curves, frames: slice, tempos: Array) -> tuple[Arra
         grids[0] = grids[0]._replace(start=-EARLY)
     if grids and grids[-1].end >= times[-1]:
         grids[-1] = grids[-1]._replace(end=len(curve) / FRAME_RATE)
-    for index, (start, end, line) in enumerate(grids):
+    for index, (start, end, line, is_sequenced) in enumerate(grids):
         if misses_the_kick(curves.bands, frames, line.between(start, end)):
             moved = Line(line.origin + line.period / 2, line.period)
-            grids[index] = Grid(start + line.period / 4 * (index > 0), end, moved)
+            grids[index] = Grid(start + line.period / 4 * (index > 0), end, moved, is_sequenced)
     played = on_attacks(evened(times, heights), heights, curves.onsets[frames])
     beats = np.maximum(on_grids(played, grids), 0)
     # The network may run on into a silence.
@@ -174,13 +177,13 @@ def _seconds_of(grid: Grid, beats: Array) -> float:
 
 def _by_tempo(grids: list[Grid], beats: Array) -> list[list[Grid]]:
     """The grids in groups of one tempo. A band that drifts from one to the next is one group."""
-    lengths = [_seconds_of(grid, beats) for grid in grids]
-    if not grids or sum(lengths) < SIDE_SHARE * np.ptp(beats):
-        return [grids]
+    lengths = [_seconds_of(grid, beats) * grid.is_sequenced for grid in grids]
+    is_filled = bool(grids) and sum(lengths) >= FILLED_SHARE * np.ptp(beats)
+    shortest = SHORTEST_GRID_SECONDS if is_filled else SHORTEST_LONE_GRID_SECONDS
     groups: list[list[Grid]] = [[]]
     period = None
     for grid, length in zip(grids, lengths, strict=True):
-        if length >= SHORTEST_GRID_SECONDS:
+        if length >= shortest:
             if period and abs(np.log2(grid.line.period / period)) > SAME_GRID_TEMPO:
                 groups.append([])
             period = grid.line.period

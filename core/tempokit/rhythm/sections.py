@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from tempokit.features.bands import FRAME_RATE
 from tempokit.rhythm.changes import sharpened, tempo_jumps
 from tempokit.rhythm.curves import Curves, rows_of
 from tempokit.rhythm.levels import SAME_TEMPO, octaves_apart
@@ -15,6 +16,8 @@ CLEAR_PULSE = 0.08
 CROSS_RHYTHM = 0.004
 # It is one if the first tempo returns after it, or if it has at most this share of the bass.
 THIN = 0.1
+# But a longer stretch with bass of its own is another song, whatever comes after it.
+LONGEST_CROSS_RHYTHM_SECONDS = 90
 
 # Names the tempo between two frames, or None if they have no pulse.
 TempoOf = Callable[[int, int], float | None]
@@ -72,11 +75,12 @@ def _without_cross_rhythms(curves: Curves, spans: list[Span]) -> tuple[list[Span
         last = kept[-1]
         crosses = any(_is_exactly(span.bpm, last.bpm * ratio) for ratio in (3, 1 / 3))
         returns = any(_is_exactly(each.bpm, last.bpm) for each in spans[index + 1 : index + 2])
+        is_brief = span.stop - span.first <= LONGEST_CROSS_RHYTHM_SECONDS * FRAME_RATE
         old, new = (curves.bass[each.first : each.stop].mean() for each in (last, span))
         if crosses and old <= THIN * new:
             crossed.append(last)
             kept[-1] = span._replace(first=last.first)
-        elif crosses and (returns or new <= THIN * old):
+        elif crosses and ((returns and is_brief) or new <= THIN * old):
             crossed.append(span)
             kept[-1] = last._replace(stop=span.stop)
         elif octaves_apart(span.bpm, last.bpm) <= SAME_TEMPO:

@@ -1,9 +1,14 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.signal import lfilter
 
 import music
-from sequences import analyse, song
+from sequences import RATE, analyse, song
+from tempokit.features.bands import FRAME_RATE, pack
+from tempokit.rhythm.curves import Curves
+from tempokit.rhythm.passages import lay_beats
+from tempokit.rhythm.sections import Span
 
 
 def joined(*bpms, seconds=45):
@@ -58,3 +63,40 @@ def test_a_gradual_change_is_one_section_that_is_not_steady(seconds):
 def test_a_range_holds_for_every_section(strategy):
     sections = analyse(joined(100, 174), strategy=strategy, bpm_range=(60, 120)).timeline.sections
     assert [section.bpm for section in sections] == approx([100, 87], abs=0.05)
+
+
+def played_at(*stretches):
+    beats = np.append(0, np.cumsum(60 / np.concatenate(stretches)))
+    return music.play(beats, beats[-1], music.HOUSE)
+
+
+def test_songs_that_a_dj_pitches_from_one_tempo_to_the_next():
+    held = [np.full(128, bpm) for bpm in (122, 126, 130)]
+    mix = played_at(held[0], np.linspace(122, 126, 96), held[1], np.linspace(126, 130, 96), held[2])
+    sections = analyse(mix).timeline.sections
+    assert [section.bpm for section in sections] == approx([122, 126, 130], abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_fast_band_that_drifts_is_one_section(seed):
+    drift = lfilter([1], [1, -0.95], np.random.default_rng(seed).normal(0, 0.004, 200))
+    beats = FRAME_RATE * np.cumsum(60 / np.repeat(236 * (1 + drift), 4))
+    frames = np.arange(round(beats[-1]))
+    # The network hears so fast a beat only softly.
+    curve = 0.7 * np.exp(-0.5 * (frames[:, np.newaxis] - beats) ** 2).sum(axis=1)
+    curves = Curves(curve, None, curve, pack(np.ones((len(curve), 64), np.float32)))
+    assert len(lay_beats(curves, Span(0, len(curve), 236))) == 1
+
+
+def test_a_long_silence_is_no_section():
+    result = analyse(np.concatenate([song(126, 32), np.zeros(round(60.13 * RATE)), song(126, 32)]))
+    assert result.timeline.sections == ((0, approx(result.duration), approx(126, abs=0.02), True),)
+    assert result.steady
+    waits = np.diff(result.timeline.beats[1:])
+    assert (np.abs(waits - 60 / 126) > 0.001).sum() == 1
+
+
+def test_a_whole_song_at_three_against_four_is_no_cross_rhythm():
+    mix = np.concatenate([joined(120), joined(90, seconds=100), joined(120)])
+    sections = analyse(mix).timeline.sections
+    assert [section.bpm for section in sections] == approx([120, 90, 120], abs=0.05)
