@@ -49,6 +49,7 @@ USUAL_BPM, USUAL_OCTAVES = 125.0, 0.5
 ONE_SHOT = "no tempo: a one-shot, or another single sound in which nothing repeats"
 TOO_SHORT = "no tempo: shorter than a bar or two, like a one-shot"
 NO_LOOP = "no tempo: too short to show one, and not a loop of whole bars"
+NO_PULSE = "no tempo: no pulse, as in a one-shot that swells or rings, a held chord or noise"
 # Anything longer is a recording without a pulse, which needs no explaining.
 LONGEST_ONE_SHOT_SECONDS, SHORT_SECONDS = 12.0, 3.5
 
@@ -130,9 +131,11 @@ def mark_seams(curves: Curves, loop: Loop) -> None:
 
 
 def why_no_tempo(packed: Array, seconds: float) -> tuple[str, ...]:
-    if seconds <= LONGEST_ONE_SHOT_SECONDS and Sound(packed, seconds).is_one_shot:
+    if seconds > LONGEST_ONE_SHOT_SECONDS:
+        return ()
+    if Sound(packed, seconds).is_one_shot:
         return (ONE_SHOT,)
-    return (NO_LOOP,) if seconds < SHORT_SECONDS else ()
+    return (NO_LOOP if seconds < SHORT_SECONDS else NO_PULSE,)
 
 
 def _odds_of(count: float) -> float:

@@ -74,6 +74,17 @@ def test_a_one_shot_has_no_tempo_and_says_so(samples):
     assert "one-shot" in result.warnings[0]
 
 
+@pytest.mark.parametrize(
+    "samples",
+    [music.noise(5) * np.linspace(0, 1, 5 * RATE) ** 2, music.noise(8, seed=1)],
+    ids=["riser", "sweep"],
+)
+def test_a_long_one_shot_says_why_it_has_no_tempo(samples):
+    result = analyse(samples)
+    assert result.bpm is None
+    assert "one-shot" in result.warnings[0]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_repeating_gives_no_tempo_to_sounds_that_have_none(seed):
     places = np.random.default_rng(seed).uniform(0, 5.5, 12)
