@@ -41,11 +41,13 @@ def draw(result: Estimate, name: str, start: float = 0.0) -> Figure:
 
 
 def _draw_onsets(axes: Axes, timeline: Timeline, start: float, duration: float) -> None:
-    start += max(0, (duration - DETAIL_SECONDS) / 2)
+    beats = timeline.beats
+    middle = beats[len(beats) // 2] - start if len(beats) else duration / 2
+    start += max(0, min(middle - DETAIL_SECONDS / 2, duration - DETAIL_SECONDS))
     times, strength = timeline.onset_strength
     shown = (times >= start) & (times <= start + DETAIL_SECONDS)
     upright = axes.get_xaxis_transform()
-    for beat, number in zip(timeline.beats, timeline.beat_numbers, strict=True):
+    for beat, number in zip(beats, timeline.beat_numbers, strict=True):
         if start <= beat <= start + DETAIL_SECONDS:
             width, weight = (2.2, "bold") if number == 1 else (0.7, "normal")
             axes.axvline(beat, 0, 0.82, color=ACCENT, linewidth=width)
