@@ -11,7 +11,7 @@ from tempokit.result import BpmRange, Section, Series, Tempogram, Timeline
 from tempokit.rhythm.bars import bars_of
 from tempokit.rhythm.curves import Curves
 from tempokit.rhythm.levels import SAME_TEMPO, octaves_apart
-from tempokit.rhythm.passages import EARLY, Layout, lay_out, main_passage
+from tempokit.rhythm.passages import EARLY, Layout, from_the_start, lay_out, main_passage
 from tempokit.rhythm.sections import Span
 from tempokit.rhythm.tempo_curve import HOP, TEMPO_AXIS
 from tempokit.strategies import registry
@@ -119,6 +119,8 @@ def _sections(layout: Layout, duration: float) -> tuple[Section, ...]:
 def _counted(layout: Layout, duration: float) -> tuple[Array, Array, Array]:
     """The beats, each one's place in its bar, and the meter there."""
     curves, passages, end, starts_a_bar = layout
+    if starts_a_bar:
+        passages = [from_the_start(passage) for passage in passages]
     found = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
     for passage in passages:
         if len(passage.beats):

@@ -82,6 +82,16 @@ def at_tempo(passage: Passage) -> Passage:
     return passage._replace(steady=True, is_on_grid=True, beats=beats, tempos=tempos)
 
 
+def from_the_start(passage: Passage) -> Passage:
+    """A loop starts on a beat. If its start is halfway between two, those are its off-beats."""
+    if not passage.is_on_grid or not len(passage.beats):
+        return passage
+    half = 30 / passage.bpm
+    if abs(passage.beats[0] - half) > EARLY:
+        return passage
+    return passage._replace(beats=np.maximum(passage.beats - half, 0))
+
+
 def named(passage: Passage, bpm: float) -> Passage:
     """With another measurement of its tempo, which its grid takes too if no beat moves far."""
     beats = passage.beats

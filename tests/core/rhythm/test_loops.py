@@ -40,6 +40,16 @@ def test_a_loop_that_is_cut_on_the_bar(bpm, beats, samples):
     assert result.timeline.sections == ((0, approx(result.duration), result.bpm, True),)
 
 
+@pytest.mark.parametrize("strategy", ["fusion", "range"])
+@pytest.mark.parametrize(("bpm", "bars", "tail"), [(110, 1, 0), (102, 4, 0), (106, 2, 1.3)])
+def test_a_syncopated_loop_has_its_first_beat_at_its_start(bpm, bars, tail, strategy):
+    played = np.arange(4 * bars + 1) * 60 / bpm
+    samples = music.play(played, played[-1] + tail, music.UNSEEN["funk"][2])
+    timeline = analyse(samples, strategy=strategy).timeline
+    assert timeline.beats == approx(played[:-1], abs=0.02)
+    assert timeline.beat_numbers[0] == 1
+
+
 @pytest.mark.parametrize("tail", [0.02, 0.07, 1.0])
 @pytest.mark.parametrize(("bpm", "bars"), [(97, 1), (124, 2), (150, 4)])
 def test_a_tail_does_not_count(bpm, bars, tail):
