@@ -8,6 +8,7 @@ import numpy as np
 import tempokit
 from tempokit import limits
 from vamp_tempo import descriptors
+from vamp_tempo.padding import HeldSteps
 
 # Slowest first.
 SPEEDS = get_args(get_type_hints(tempokit.speed_of)["return"])
@@ -45,6 +46,7 @@ class TempoPlugin:
         self._values = {each.identifier: each.default for each in self.parameters}
         self._analyser: tempokit.Analyser | None = None
         self._start: float | None = None
+        self._held = HeldSteps(1, 1, sample_rate)
 
     def get_parameter(self, identifier: str) -> float:
         return self._values[self._parameter(identifier).identifier]
@@ -79,6 +81,7 @@ class TempoPlugin:
             timeline=True,
         )
         self._channels, self._step_size, self._start = channels, step_size, None
+        self._held = HeldSteps(step_size, block_size, self._sample_rate)
         return True
 
     def process(self, buffers: Any, timestamp: float = 0.0) -> FeatureSet:
@@ -89,13 +92,21 @@ class TempoPlugin:
         if self._start is None:
             self._start = timestamp
         # The rest of an overlapping block comes again in the next.
-        analyser.feed(block[:, : self._step_size])
+        try:
+            for step in self._held.push(block[:, : self._step_size]):
+                analyser.feed(step)
+        except tempokit.AudioError:
+            self.reset()
+            raise
         return {}
 
     def get_remaining_features(self) -> FeatureSet:
         """The features of each output, by its identifier. The plugin is then reset."""
         start, self._start = self._start or 0.0, None
-        found = _features_of(self._initialised().finish())
+        analyser = self._initialised()
+        for step in self._held.rest():
+            analyser.feed(step)
+        found = _features_of(analyser.finish())
         return {
             output: [feature._replace(timestamp=feature.timestamp + start) for feature in features]
             for output, features in found.items()
@@ -103,6 +114,7 @@ class TempoPlugin:
 
     def reset(self) -> None:
         self._start = None
+        self._held.clear()
         if self._analyser:
             self._analyser.reset()
 

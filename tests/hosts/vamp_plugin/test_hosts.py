@@ -41,6 +41,16 @@ def simple_host(vamp_folder):
     )
 
 
+@pytest.mark.parametrize(("block", "step"), [(1024, 1024), (2048, 512)])
+def test_the_padding_of_the_last_block_is_no_part_of_a_loop(vamp, block, step):
+    seconds = 4 * 60 / 123.7
+    samples = music.loop(123.7, seconds) + 0.01 * music.noise(seconds)
+    sizes = {"block_size": block, "step_size": step}
+    [tempo] = vamp.collect(samples, music.RATE, KEY, "tempo", **sizes)["list"]
+    assert float(tempo["duration"]) == approx(seconds, abs=0.001)
+    assert tempo["values"][0] == approx(estimate(samples).bpm, abs=0.001)
+
+
 def test_sonic_visualiser_exports_our_layers(vamp_folder, song, tmp_path):
     outputs = ("tempo", "beats", "tempocurve", "tempogram", "bars", "sections")
     steps = [

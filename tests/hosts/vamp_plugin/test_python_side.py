@@ -110,3 +110,24 @@ def test_install_check_and_uninstall(tmp_path):
     cli("vamp", "uninstall", env=home)
     assert sorted(path.name for path in folder.iterdir()) == ["other.so", "tempokit.worker"]
     assert "move it away" in cli("vamp", "install", env=home, status=1).stderr
+
+
+def test_a_long_rest_at_the_end_of_a_loop_is_not_taken_for_padding():
+    size, plugin = 2**14, TempoPlugin(music.RATE)
+    samples = music.loop(90, 4 * 60 / 90, {"kick": "x...", "snare": "....x..."})
+    plugin.initialise(1, size, size)
+    for block in np.pad(samples, (0, -len(samples) % size)).reshape(-1, size):
+        plugin.process([block])
+    [tempo] = plugin.get_remaining_features()["tempo"]
+    assert tempo.duration >= 4 * 60 / 90
+
+
+def test_nothing_of_a_bad_recording_is_held_for_the_next():
+    plugin, blocks = TempoPlugin(music.RATE), music.loop(124, 4).reshape(4, 1, -1)
+    plugin.initialise(1, music.RATE, music.RATE)
+    with pytest.raises(tempokit.AudioError):
+        for block in [blocks[0] * np.nan] + 60 * [blocks[1]]:
+            plugin.process(block)
+    for block in blocks:
+        plugin.process(block)
+    assert plugin.get_remaining_features()["tempo"][0].duration == approx(4, abs=0.05)
