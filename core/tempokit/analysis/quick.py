@@ -1,6 +1,8 @@
-"""Estimate from a few stretches of a file, and read more of them until they agree."""
+"""Estimate from a few stretches of a file, and read more of them until one tempo leads."""
 
 from dataclasses import replace
+from itertools import accumulate
+from math import inf
 from statistics import median
 from typing import NamedTuple
 
@@ -10,54 +12,81 @@ from tempokit.features.store import extract
 from tempokit.result import Candidate, Estimate
 
 
-class Round(NamedTuple):
-    """Stretches of so many ``seconds``, with their ``centres`` as shares of the length.
+class Stretch(NamedTuple):
+    """So many ``seconds``, with their ``centre`` as a share of the length.
 
-    It is the last round if the stretches so far agree, with at least this ``confidence``.
+    It is the last if the likeliest tempo then has this ``lead`` over the next. The parts of one
+    song lean to different levels, so the fewer have been heard, the wider the lead must be.
     """
 
     seconds: float
-    centres: tuple[float, ...]
-    confidence: float
+    centre: float
+    lead: float
 
 
-# They avoid intro and outro. One stretch is never enough: it may be a bridge, or one song of a mix.
-ROUNDS = (
-    Round(10.0, (0.25, 0.75), 0.7),
-    Round(14.0, (0.5,), 0.0),
-    Round(14.0, (0.375,), 0.625),  # which a fifth stretch could not overturn
-    Round(14.0, (0.625,), 0.0),
+# One is never enough: it may be a bridge, or one song of a mix. Intro and outro come last.
+STRETCHES = (
+    Stretch(8.0, 0.25, inf),
+    Stretch(8.0, 0.75, 0.7),
+    Stretch(10.0, 0.5, 0.5),
+    Stretch(10.0, 0.375, 0.35),
+    Stretch(10.0, 0.625, 0.2),
+    Stretch(10.0, 0.125, 0.1),
+    Stretch(10.0, 0.875, 0.05),
 )
 # Seeking saves too little in anything shorter.
 MIN_SECONDS = 84.0
+# Stretches are wasted if all must be read in the end, so they cover at most this share.
+MOST_HEARD = 1 / 3
 SAME_TEMPO = 0.03
 # The share of the stretches with a pulse that must name the winning tempo, and at least two.
 AGREEMENT = 0.75
 OCTAVES = (1, 2, 0.5)
+# Two stretches alone must name the same level, with this confidence.
+CONFIDENCE_OF_TWO = 0.7
 
 
 def estimate_quickly(pipeline: Pipeline, path: str, given: float | None) -> Estimate:
-    """Falls back to the whole recording if the stretches never agree on a pulse."""
+    """Falls back to the whole recording if the stretches never agree, or leave a close call."""
     with AudioFile(path) as file:
         duration = file.seekable_duration() or 0.0
         votes: list[Estimate] = []
-        for seconds, centres, confidence in ROUNDS if duration >= MIN_SECONDS else ():
-            for centre in centres:
-                blocks = file.stretch(centre * duration - seconds / 2, seconds)
-                features = replace(extract(blocks, pipeline.needs), is_excerpt=True)
-                votes.append(pipeline.conclude(features, given))
-            # Reading on would not settle a close call between the octaves of one pulse.
-            agreed = _agreed(votes, OCTAVES if centres == ROUNDS[-1].centres else (1,))
-            if agreed and agreed.confidence >= confidence:
+        stretches = _stretches_of(duration)
+        for seconds, centre, lead in stretches:
+            blocks = file.stretch(centre * duration - seconds / 2, seconds)
+            features = replace(extract(blocks, pipeline.needs), is_excerpt=True)
+            votes.append(pipeline.conclude(features, given))
+            if (agreed := _agreed(votes)) and _lead_of(agreed.candidates) >= lead:
                 return replace(agreed, duration=duration)
+            if _widest_lead(votes, len(stretches) - len(votes)) < stretches[-1].lead:
+                break
     return pipeline.run(path, given=given)
 
 
-def _agreed(votes: list[Estimate], levels: tuple[float, ...]) -> Estimate | None:
-    candidates = _pooled(votes)
-    if not candidates:
+def _stretches_of(duration: float) -> tuple[Stretch, ...]:
+    if duration < MIN_SECONDS:
+        return ()
+    heard = accumulate(stretch.seconds for stretch in STRETCHES)
+    return STRETCHES[: sum(seconds <= MOST_HEARD * duration for seconds in heard)]
+
+
+def _lead_of(candidates: tuple[Candidate, ...]) -> float:
+    """As a share of all the probability, of which a faint pulse or a narrow range leaves little."""
+    best, *others = (candidate.probability for candidate in candidates)
+    return (best - max(others, default=0)) / (best + sum(others)) if best else 1.0
+
+
+def _widest_lead(votes: list[Estimate], left: int) -> float:
+    """If the ``left`` stretches were all certain of the likeliest tempo."""
+    cast = sum(vote.bpm is not None for vote in votes)
+    return (cast * _lead_of(_pooled(votes)) + left) / (cast + left) if cast else 1.0
+
+
+def _agreed(votes: list[Estimate]) -> Estimate | None:
+    candidates, are_few = _pooled(votes), len(votes) <= 2
+    if not candidates or (are_few and candidates[0].probability < CONFIDENCE_OF_TWO):
         return None
-    best = candidates[0]
+    best, levels = candidates[0], (1,) if are_few else OCTAVES
     backers = [
         vote for vote in votes if any(_same(vote.bpm or 0, best.bpm * level) for level in levels)
     ]

@@ -70,11 +70,11 @@ def format_of(container: av.container.Container) -> str:
 
 def packets_of(stream: av.AudioStream, on_damage: Callable[[], None]) -> Iterator[av.Packet]:
     """From where the stream stands, past any damage. The last is empty, to flush a decoder."""
-    packets = _demuxed(stream, on_damage)
+    packets = demuxed(stream, on_damage)
     return mp3.without_tags(packets) if format_of(stream.container) == "mp3" else packets
 
 
-def _demuxed(stream: av.AudioStream, on_damage: Callable[[], None]) -> Iterator[av.Packet]:
+def demuxed(stream: av.AudioStream, on_damage: Callable[[], None]) -> Iterator[av.Packet]:
     assert isinstance(stream.container, InputContainer)
     failures = 0
     while failures < MAX_FAILED_READS:

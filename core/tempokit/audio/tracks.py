@@ -15,6 +15,7 @@ from tempokit.audio.batches import (
     Batch,
     Gap,
     careful_frames,
+    decoded,
     fast_batches,
     lasting,
     regrouped,
@@ -22,7 +23,7 @@ from tempokit.audio.batches import (
     with_gaps,
 )
 from tempokit.audio.clock import read_clock
-from tempokit.audio.containers import Link, packets_of
+from tempokit.audio.containers import Link, demuxed, packets_of
 from tempokit.audio.skipping import frames_from
 from tempokit.errors import AudioError
 
@@ -97,7 +98,9 @@ class Track:
         except SEEK_ERRORS:
             return
         # A seek may land inside a frame, so damage here says nothing of the file.
-        yield from regrouped(lasting(seconds, careful_frames(self._stream, lambda: None)))
+        # Nor is there a need to tell it from stray tags.
+        frames = decoded(self._stream, demuxed(self._stream, lambda: None), lambda: None)
+        yield from regrouped(lasting(seconds, frames))
 
     def measured_end(self) -> float | None:
         """On the clock, from packets that are really there. None if some are seen to be lost."""

@@ -1,5 +1,7 @@
 """Whether a recording's onsets keep to one grid from start to end, as a sequencer's do."""
 
+from statistics import median  # numpy's would import all of numpy.ma
+
 import numpy as np
 
 from tempokit.arrays import Array
@@ -25,7 +27,7 @@ def grid_tempo(onsets: Array, bpm: float) -> float | None:
     windows = onsets[: len(starts) * WINDOW_FRAMES].reshape(-1, WINDOW_FRAMES)
     windows = windows - windows.mean(axis=1, keepdims=True)
     sizes = np.linalg.norm(windows, axis=1)
-    sounding = np.flatnonzero(sizes > SILENT * np.median(sizes))
+    sounding = np.flatnonzero(sizes > SILENT * median(sizes.tolist()))
     # The first may hold a lead-in, and the last a chord that rings out.
     judged = sounding[1:-1]
     if len(judged) < len(starts) / 2:
@@ -39,7 +41,7 @@ def grid_tempo(onsets: Array, bpm: float) -> float | None:
     beat = harmonics.mean(axis=0)
     products = harmonics * beat.conj() / (np.linalg.norm(beat) + 1e-9)
     matches = products.real.sum(axis=1)
-    if matches.min() < max(LEAST_MATCH, SHARE_OF_USUAL_MATCH * np.median(matches)):
+    if matches.min() < max(LEAST_MATCH, SHARE_OF_USUAL_MATCH * median(matches.tolist())):
         return None
 
     # In frames: the shift that would match best, by one step of Newton's method.

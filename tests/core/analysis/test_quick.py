@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.io import wavfile
 
 import music
 import tempokit
+from tempokit.analysis.quick import estimate_quickly
 from tempokit.audio.files import AudioFile
 
 
@@ -56,7 +58,7 @@ def test_a_stretch_without_a_pulse_is_no_dissent(tmp_path, reads):
     assert len(reads) == 3
 
 
-def test_a_close_call_between_octaves_does_not_read_all(tmp_path, reads):
+def test_a_clear_majority_between_octaves_does_not_read_all(tmp_path, reads):
     samples = np.concatenate([music.clicks(70, 88), music.clicks(140, 112)])
     result = tempokit.estimate(music.write(tmp_path / "a.wav", samples), quick=True)
     assert (result.bpm, result.confidence) == (approx(140, abs=0.1), approx(0.6, abs=0.1))
@@ -66,5 +68,46 @@ def test_a_close_call_between_octaves_does_not_read_all(tmp_path, reads):
 def test_without_agreement_or_in_a_short_file_all_is_read(tmp_path, reads, song):
     path = music.write(tmp_path / "a.wav", np.concatenate([music.loop(128, 15), music.drone(90)]))
     assert tempokit.estimate(path, quick=True).bpm == approx(128, abs=0.1)
-    assert reads[5:] == ["all"]
+    assert reads[3:] == ["all"]
     assert tempokit.estimate(song, quick=True) == tempokit.estimate(song)
+
+
+class Scripted:
+    """A pipeline whose stretches give 80 BPM these probabilities in turn, and 160 the rest."""
+
+    needs = ()
+
+    def __init__(self, chances):
+        self.chances, self.heard = chances, 0
+
+    def conclude(self, features, given):
+        chance, self.heard = self.chances[self.heard], self.heard + 1
+        both = tempokit.Candidate(80, chance), tempokit.Candidate(160, 1 - chance)
+        ranked = tuple(sorted(both, key=lambda each: -each.probability))
+        unused = {"speed": None, "steady": None, "strategy": "", "duration": 0}
+        return tempokit.Estimate(
+            bpm=ranked[0].bpm, confidence=ranked[0].probability, candidates=ranked, **unused
+        )
+
+    def run(self, path, given):
+        return None
+
+
+@pytest.mark.parametrize(
+    ("seconds", "chances", "bpm"),
+    [
+        (240, [0.9, 0.9], 80),
+        (240, [0.8, 0.8, 0.8], 80),
+        (240, [0.57] * 6, 80),  # a slight lean is enough once it has held throughout
+        (240, [0.25, 0.25, 0.9, 0.8, 0.9], 80),  # the first two would have misled
+        (240, [0.2, 0.8, 0.2, 0.8, 0.2, 0.8, 0.5], None),
+        (120, [0.57] * 4, None),  # more stretches would cost much of what reading all does
+        (120, [0.2, 0.8, 0.5], None),  # no fourth stretch could give a wide enough lead
+    ],
+)
+def test_it_listens_until_one_level_leads_or_else_to_all(tmp_path, seconds, chances, bpm):
+    path = tmp_path / "a.wav"
+    wavfile.write(path, 8000, np.zeros(seconds * 8000, np.int16))
+    pipeline = Scripted(chances)
+    result = estimate_quickly(pipeline, str(path), None)
+    assert (result and result.bpm, pipeline.heard) == (bpm, len(chances))

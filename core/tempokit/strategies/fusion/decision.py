@@ -25,7 +25,7 @@ from tempokit.rhythm.one_grid import grid_tempo
 from tempokit.rhythm.passages import Layout, at_tempo, lay_out, main_passage, named
 from tempokit.rhythm.sections import Span, find_spans
 from tempokit.strategies.base import Decision, Strategy
-from tempokit.strategies.fusion.exact_tempo import ExactTempo
+from tempokit.strategies.fusion.exact_tempo import FINE_PADDING, ZERO_PADDING, ExactTempo
 from tempokit.strategies.fusion.hypotheses import (
     Choice,
     free_candidates,
@@ -93,8 +93,21 @@ class Fusion(Strategy):
     ) -> Decision | None:
         # Older networks keep their answers.
         may_sample = given is None and self.marks_downbeats
+        if may_sample and features.is_excerpt:
+            return self._decide_from_an_excerpt(features, bpm_range)
         sure = self._decide_from_a_sample(features, bpm_range) if may_sample else None
         return sure or self.decide_from_all(features, given, bpm_range)
+
+    def _decide_from_an_excerpt(
+        self, features: Features, bpm_range: BpmRange | None
+    ) -> Decision | None:
+        """It has no room for sections, and nobody asks for its beats."""
+        survey = self.survey(features)
+        if features.duration < MIN_SECONDS or not survey.has_pulse:
+            return None
+        probabilities = self.probabilities(survey)
+        candidates, _ = self._choice(probabilities, survey.onsets, bpm_range, FINE_PADDING)
+        return Decision(candidates)
 
     def _decide_from_a_sample(
         self, features: Features, bpm_range: BpmRange | None
@@ -210,8 +223,14 @@ class Fusion(Strategy):
         onsets = survey.onsets[first:stop]
         return self._choice(self.probabilities(part), onsets, bpm_range).pulse
 
-    def _choice(self, probabilities: Array, onsets: Array, bpm_range: BpmRange | None) -> Choice:
-        exact = ExactTempo(onsets)
+    def _choice(
+        self,
+        probabilities: Array,
+        onsets: Array,
+        bpm_range: BpmRange | None,
+        padding: int = ZERO_PADDING,
+    ) -> Choice:
+        exact = ExactTempo(onsets, padding)
         # Older networks keep their answers.
         odds = exact.odds_if_whole if self._follows_makers and self.marks_downbeats else None
         return free_candidates(probabilities, exact.near, bpm_range, odds)

@@ -1,6 +1,7 @@
 """Sharpen a rough tempo with a harmonic sum over the whole onset curve."""
 
 import math
+from statistics import median  # numpy's would import all of numpy.ma
 
 import numpy as np
 
@@ -12,6 +13,8 @@ HARMONICS = np.arange(1, 9)
 # Longer curves are cut into parts of about five and a half minutes, whose spectra add up.
 PART_FRAMES = 2**14
 ZERO_PADDING = 4
+# With this much, an excerpt tells its tempo as exactly as a grid of its beats would.
+FINE_PADDING = 16
 # A steady pulse stands this far above the tempos around it; a lower peak is chance.
 PROMINENCE = 2.5
 SURROUNDINGS = np.linspace(0.85, 1.15, 99)
@@ -23,12 +26,13 @@ LEAST_ERROR = 0.00006
 
 
 class ExactTempo:
-    def __init__(self, onsets: Array) -> None:
+    def __init__(self, onsets: Array, padding: int = ZERO_PADDING) -> None:
         self._frames = len(onsets)
         parts = np.array_split(onsets, -(-len(onsets) // PART_FRAMES))
-        length = ZERO_PADDING * 2 ** (len(parts[0]) - 1).bit_length()
+        length = padding * 2 ** (len(parts[0]) - 1).bit_length()
         self._bins_per_bpm = length / FRAME_RATE / 60
         self._spectrum = np.zeros(length // 2 + 1)
+        self._bins = np.arange(len(self._spectrum), dtype=float)
         for part in parts:
             self._spectrum += np.abs(np.fft.rfft(part - part.mean(), length, norm="ortho"))
 
@@ -37,7 +41,8 @@ class ExactTempo:
         step = 1 / (self._bins_per_bpm * HARMONICS[-1])
         tempos = np.arange(bpm * (1 - SEARCH), bpm * (1 + SEARCH), step)
         strength = self._strength(tempos)
-        stands_out = strength.max() > PROMINENCE * np.median(self._strength(bpm * SURROUNDINGS))
+        usual = median(self._strength(bpm * SURROUNDINGS).tolist())
+        stands_out = strength.max() > PROMINENCE * usual
         return float(tempos[strength.argmax()] if stands_out else bpm)
 
     def odds_if_whole(self, bpm: float) -> float:
@@ -48,5 +53,4 @@ class ExactTempo:
 
     def _strength(self, tempos: Array) -> Array:
         positions = np.outer(HARMONICS, tempos) * self._bins_per_bpm
-        bins = np.arange(len(self._spectrum))
-        return np.interp(positions, bins, self._spectrum, right=0).sum(axis=0)
+        return np.interp(positions, self._bins, self._spectrum, right=0).sum(axis=0)
