@@ -19,6 +19,8 @@ Reducer = Callable[[Array], Array]
 SILENT_RMS = 3e-6
 # Samples for each round of FFTs: enough to hide Python's overhead, and few enough to stay in cache.
 STEP = 2**15
+# Steps are taken in runs, because decoding drives their code and buffers out of the cache.
+RUN = 8 * STEP
 # A sample of a block shows its DC offset well enough.
 MEAN_EVERY = 31
 
@@ -97,26 +99,32 @@ class Extractor:
         self._rows = {feature: feature.make_rows() for feature in wanted}
         self._reducers = {feature: feature.make_reducer() for feature in self._rows}
         self._spectra = {feature.framing: Spectra(feature.framing) for feature in self._rows}
-        self._waiting: Array = np.zeros(0, np.float32)
+        self._waiting: Array = np.empty(RUN, np.float32)
+        self._held = 0
         self._samples = 0
         self._energy = 0.0
 
     def feed(self, mono: Array) -> None:
-        waiting = np.concatenate([self._waiting, mono])
-        whole = len(waiting) - len(waiting) % STEP
-        for start in range(0, whole, STEP):
-            self._step(waiting[start : start + STEP])
-        self._waiting = waiting[whole:]
+        while len(mono):
+            some, mono = mono[: RUN - self._held], mono[RUN - self._held :]
+            self._waiting[self._held : self._held + len(some)] = some
+            self._held += len(some)
+            if self._held == RUN:
+                self._run()
 
     def finish(self) -> Features:
-        if len(self._waiting):
-            self._step(self._waiting)
+        self._run()
         self._reduce({framing: spectra.flush() for framing, spectra in self._spectra.items()})
         return Features(
             duration=self._samples / SAMPLE_RATE,
             rms=(self._energy / max(self._samples, 1)) ** 0.5,
             rows={feature.name: rows.array() for feature, rows in self._rows.items()},
         )
+
+    def _run(self) -> None:
+        waiting, self._held = self._waiting[: self._held], 0
+        for start in range(0, len(waiting), STEP):
+            self._step(waiting[start : start + STEP])
 
     def _step(self, mono: Array) -> None:
         some = mono[::MEAN_EVERY]
