@@ -14,7 +14,7 @@ from tempokit.audio.files import AudioFile
 from tempokit.audio.mono import MonoStream
 from tempokit.audio.samples import channels_first, checked_sample_rate
 from tempokit.errors import UsageError
-from tempokit.features.store import Features, FrameFeature, extract
+from tempokit.features.store import Features, FrameFeature, Listener, extract
 from tempokit.result import BpmRange, Estimate, speed_of
 from tempokit.rhythm.loops import TOO_SHORT
 from tempokit.strategies.base import Decision, Strategy, is_audible
@@ -35,7 +35,7 @@ class Pipeline:
         self.bpm_range = bpm_range
         self.timeline = timeline
         self.needs = strategy.needs + (timeline_needs(shortcuts.skips_novelty) if timeline else ())
-        self._reads_ahead = shortcuts.reads_ahead
+        self._meanwhile = strategy.work_ahead if shortcuts.reads_ahead else None
 
     @classmethod
     def of(
@@ -47,7 +47,7 @@ class Pipeline:
     def run(
         self, source: Any, sample_rate: Any = None, given: float | None = None, part: Part = WHOLE
     ) -> Estimate:
-        features, warnings = read_features(source, sample_rate, self.needs, part, self._reads_ahead)
+        features, warnings = read_features(source, sample_rate, self.needs, part, self._meanwhile)
         result = self.conclude(features, given)
         if result.timeline and part.start:
             result = replace(result, timeline=delayed(result.timeline, part.start))
@@ -87,9 +87,12 @@ def read_features(
     sample_rate: Any,
     wanted: Iterable[FrameFeature],
     part: Part = WHOLE,
-    reads_ahead: bool = False,
+    meanwhile: Listener | None = None,
 ) -> tuple[Features, tuple[str, ...]]:
-    """The features of a file or an array, and any warnings from the decoder."""
+    """The features of a file or an array, and any warnings from the decoder.
+
+    With ``meanwhile``, a file may be decoded on another thread, which leaves time to call it.
+    """
     if not is_path(source):
         if sample_rate is None and isinstance(source, Sized):
             raise UsageError("an array needs sample_rate=")
@@ -102,8 +105,9 @@ def read_features(
         raise UsageError("sample_rate= is for arrays; a file has its own")
     with AudioFile(os.fsdecode(source)) as file:
         # Damage beyond the end of a part must not be reported for it.
-        blocks = file.blocks(part.start, reads_ahead and part.duration is None)
-        return extract(blocks_of(part, blocks), wanted), file.warnings
+        ahead = bool(meanwhile) and part.duration is None and file.may_read_ahead
+        blocks = blocks_of(part, file.blocks(part.start, ahead))
+        return extract(blocks, wanted, meanwhile if ahead else None), file.warnings
 
 
 def _array_blocks(samples: Any, sample_rate: int) -> Iterator[Array]:

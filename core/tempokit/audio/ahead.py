@@ -9,7 +9,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 # Each hand-over wakes a thread, so items go in groups.
-GROUP, GROUPS_AHEAD = 4, 2
+GROUP, GROUPS_AHEAD = 4, 4
 
 
 @contextmanager

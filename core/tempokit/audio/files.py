@@ -21,7 +21,7 @@ from tempokit.audio.tracks import Losses, Track
 from tempokit.errors import AudioError, TempoError, reason
 
 RESAMPLER_REACH_SECONDS = 0.1
-# Reading ahead takes 5 MB, which must not add to the peak of the longest recordings.
+# Reading ahead takes 8 MB, which must not add to the peak of the longest recordings.
 AHEAD_UP_TO_SECONDS = 2 * 3600
 
 
@@ -63,6 +63,10 @@ class AudioFile:
     def warnings(self) -> tuple[str, ...]:
         return self._losses.warnings
 
+    @property
+    def may_read_ahead(self) -> bool:
+        return (self._container.duration or 0) <= AHEAD_UP_TO_SECONDS * av.time_base
+
     def text_tag(self, name: str) -> str:
         """Such as the title; empty if there is none. Ogg keeps its tags with the stream."""
         tables = [self._container.metadata, *(s.metadata for s in self._container.streams.audio)]
@@ -80,7 +84,7 @@ class AudioFile:
         # Whole seconds are whole samples at both rates, so the resampler keeps its step.
         unwanted = int(needed_from - start - RESAMPLER_REACH_SECONDS)
         batches = self._all_batches(unwanted)
-        if ahead and (self._container.duration or 0) <= AHEAD_UP_TO_SECONDS * av.time_base:
+        if ahead:
             batches = self._readers.enter_context(read_ahead(batches))
         for block in _mono(batches, self._rate, start):
             yield block[lead_in:]

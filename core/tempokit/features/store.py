@@ -14,6 +14,7 @@ from tempokit.features.spectra import Framing, Spectra
 
 T = TypeVar("T")
 Reducer = Callable[[Array], Array]
+Listener = Callable[["Features"], None]
 
 # About -110 dBFS: below the dither of 16-bit audio.
 SILENT_RMS = 3e-6
@@ -93,9 +94,15 @@ def derived(function: Callable[[Features], T]) -> Callable[[Features], T]:
 
 
 class Extractor:
-    """Feeds one recording's mono blocks to the frame features. Those that can share an FFT do."""
+    """Feeds one recording's mono blocks to the frame features. Those that can share an FFT do.
 
-    def __init__(self, wanted: Iterable[FrameFeature]) -> None:
+    ``meanwhile`` is called now and then with the features so far, and must keep none of their rows.
+    What it leaves in their cache is in that of the whole.
+    """
+
+    def __init__(self, wanted: Iterable[FrameFeature], meanwhile: Listener | None = None) -> None:
+        self._meanwhile = meanwhile
+        self._cache: dict[str, Any] = {}
         self._rows = {feature: feature.make_rows() for feature in wanted}
         self._reducers = {feature: feature.make_reducer() for feature in self._rows}
         self._spectra = {feature.framing: Spectra(feature.framing) for feature in self._rows}
@@ -111,14 +118,20 @@ class Extractor:
             self._held += len(some)
             if self._held == RUN:
                 self._run()
+                if self._meanwhile:
+                    self._meanwhile(self._so_far())
 
     def finish(self) -> Features:
         self._run()
         self._reduce({framing: spectra.flush() for framing, spectra in self._spectra.items()})
+        return self._so_far()
+
+    def _so_far(self) -> Features:
         return Features(
             duration=self._samples / SAMPLE_RATE,
             rms=(self._energy / max(self._samples, 1)) ** 0.5,
             rows={feature.name: rows.array() for feature, rows in self._rows.items()},
+            cache=self._cache,
         )
 
     def _run(self) -> None:
@@ -138,8 +151,10 @@ class Extractor:
             rows.add(self._reducers[feature](power[feature.framing]))
 
 
-def extract(blocks: Iterable[Array], wanted: Iterable[FrameFeature]) -> Features:
-    extractor = Extractor(wanted)
+def extract(
+    blocks: Iterable[Array], wanted: Iterable[FrameFeature], meanwhile: Listener | None = None
+) -> Features:
+    extractor = Extractor(wanted, meanwhile)
     for block in blocks:
         extractor.feed(block)
     return extractor.finish()

@@ -53,6 +53,9 @@ class Strategy(ABC):
     def __init__(self, model: Model | None = None) -> None:  # noqa: B027
         """A strategy with a model checks here that its arrays fit, and raises ``ModelError``."""
 
+    def work_ahead(self, so_far: Features) -> None:  # noqa: B027
+        """While another core decodes, it may cache what the rest of a recording cannot change."""
+
     @abstractmethod
     def decide(
         self, features: Features, given: float | None, bpm_range: BpmRange | None

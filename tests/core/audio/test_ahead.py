@@ -15,6 +15,10 @@ from tempokit.audio.ahead import GROUP, GROUPS_AHEAD, read_ahead
 from tempokit.features.bands import BANDS
 
 
+def idle(features):
+    pass
+
+
 def test_another_thread_makes_the_items_in_order():
     with read_ahead((number, threading.get_ident()) for number in range(30)) as items:
         numbers, threads = zip(*items, strict=True)
@@ -40,7 +44,7 @@ def test_a_cut_file_gives_the_same_features_and_warnings(tmp_path, part):
     path = music.write(tmp_path / "a.flac", music.loop(124, 30))
     os.truncate(path, path.stat().st_size * 2 // 3)
     (plain, said), (ahead, also_said) = (
-        read_features(path, None, [BANDS], part, reads_ahead) for reads_ahead in (False, True)
+        read_features(path, None, [BANDS], part, meanwhile) for meanwhile in (None, idle)
     )
     assert np.array_equal(plain[BANDS], ahead[BANDS])
     assert said == also_said
@@ -54,5 +58,5 @@ def test_bad_samples_name_the_file_and_leave_no_thread(tmp_path):
         threading.active_count(),
     )
     with pytest.raises(AudioError, match=r"a\.wav: the samples hold NaN"):
-        read_features(path, None, [BANDS], reads_ahead=True)
+        read_features(path, None, [BANDS], meanwhile=idle)
     assert threading.active_count() == before

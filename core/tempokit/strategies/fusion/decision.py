@@ -81,6 +81,9 @@ class Fusion(Strategy):
     def survey(self, features: Features) -> Survey:
         return self._surveyor.survey(features)
 
+    def work_ahead(self, so_far: Features) -> None:
+        self._surveyor.hear_ahead(so_far)
+
     def probabilities(self, survey: Survey) -> Array:
         """Segments vote by their chance of having a pulse, so intros and breaks have no say."""
         return survey.weights @ self._by_segment(survey.evidence) / survey.weights.sum()

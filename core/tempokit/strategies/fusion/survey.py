@@ -1,5 +1,7 @@
 """The network's pass over a recording, segment by segment."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +14,7 @@ from tempokit.features.store import Features
 from tempokit.rhythm.curves import Curves
 from tempokit.strategies.fusion.network import Network, Reading
 from tempokit.strategies.fusion.periodicity import HYPOTHESES
-from tempokit.strategies.fusion.sampling import sample_of
+from tempokit.strategies.fusion.sampling import MOST_SEGMENTS, sample_of
 
 # Recordings are heard in segments, each brought to the same level; the last takes the remainder.
 # They are cut on a fixed grid, so that a host's padding at the end moves none of them.
@@ -56,21 +58,33 @@ class Surveyor:
         # Adapted models share their network, so a recording is heard once for all of them.
         key = f"survey {self._network.fingerprint}"
         if key not in features.cache:
-            features.cache[key] = self.hear(features[BANDS], self.sampled(features))
+            features.cache[key] = self.hear(features[BANDS], self._readings(features))
         return features.cache[key]
 
     def sampled(self, features: Features) -> dict[int, Reading]:
         """The few segments of a song that are heard first."""
-        key, packed = f"sample {self._network.fingerprint}", features[BANDS]
-        if key not in features.cache:
-            cuts = segment_cuts(len(packed))
-            features.cache[key] = {
-                index: self._read(unpack(packed[cuts[index] : cuts[index + 1]]))
-                for index in sample_of(len(cuts) - 1)
-            }
-        return features.cache[key]
+        sample = sample_of(len(segment_cuts(len(features[BANDS]))) - 1)
+        readings = self._readings(features, sample)
+        return {index: readings[index] for index in sample}
 
-    def hear(self, packed: Array, sampled: dict[int, Reading] | None = None) -> Survey:
+    def hear_ahead(self, so_far: Features) -> None:
+        """All but the last segment of a song that is still being decoded, which may yet grow."""
+        whole = len(segment_cuts(len(so_far[BANDS]))) - 2
+        # The decision meets it again, and does not blame the audio.
+        with suppress(ModelError):
+            self._readings(so_far, range(min(whole, MOST_SEGMENTS)))
+
+    def _readings(self, features: Features, wanted: Iterable[int] = ()) -> dict[int, Reading]:
+        """Those of the ``wanted`` segments, and of any that were heard before."""
+        readings = features.cache.setdefault(f"readings {self._network.fingerprint}", {})
+        packed = features[BANDS]
+        cuts = segment_cuts(len(packed))
+        for index in wanted:
+            if index not in readings:
+                readings[index] = self._read(unpack(packed[cuts[index] : cuts[index + 1]]))
+        return readings
+
+    def hear(self, packed: Array, known: dict[int, Reading] | None = None) -> Survey:
         ends = list(pairwise(segment_cuts(len(packed))))
         # Filled in place, so that a long recording's curves are never held twice.
         beats, downbeats, onsets = np.empty((3, len(packed)), np.float32)
@@ -78,7 +92,7 @@ class Surveyor:
         weights, loudness = np.empty((2, len(ends)))
         for index, (first, stop) in enumerate(ends):
             power, own = unpack(packed[first:stop]), slice(first, stop)
-            reading = (sampled or {}).get(index) or self._read(power)
+            reading = (known or {}).get(index) or self._read(power)
             beats[own], downbeats[own], onsets[own], evidence[index], weights[index] = reading
             loudness[index] = power.mean(dtype=np.float64)
         weights *= loudness >= GAP_POWER * loudness.max()

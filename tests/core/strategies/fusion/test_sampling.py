@@ -6,14 +6,15 @@ from pytest import approx
 
 import music
 from support import estimate, features_of
-from tempokit.analysis.pipeline import Pipeline
-from tempokit.analysis.settings import resolve
+from tempokit.analysis.pipeline import Pipeline, read_features
+from tempokit.analysis.settings import Shortcuts, resolve
 from tempokit.features.bands import BANDS, FRAME_RATE, unpack
 from tempokit.rhythm.one_grid import grid_tempo
 from tempokit.strategies.fusion import sampling
 from tempokit.strategies.fusion.inputs import ONSET_CURVE, log_spectrum, network_input
 from tempokit.strategies.fusion.network import Network
 from tempokit.strategies.fusion.periodicity import HYPOTHESES
+from tempokit.strategies.fusion.survey import segment_cuts
 
 SONG = music.loop(123.4, 115, music.ROCK)
 
@@ -110,3 +111,19 @@ def test_a_change_outside_the_sample_is_found(other):
     alone, with_beats = (estimate(samples, timeline=each) for each in (False, True))
     assert (alone.bpm, alone.steady) == (with_beats.bpm, False)
     assert [each.bpm for each in with_beats.timeline.sections] == approx([123.4, other], abs=0.05)
+
+
+@pytest.mark.parametrize("ending", [0, 20])
+def test_hearing_ahead_leaves_only_the_end_and_changes_no_answer(monkeypatch, tmp_path, ending):
+    path = music.write(
+        tmp_path / "a.wav", np.append(SONG, music.loop(100, 20)[: ending * music.RATE])
+    )
+    settings, read, heard = resolve(None, None, None), Network.read, []
+    expected = Pipeline.of(settings).run(path)
+    monkeypatch.setattr(Network, "read", lambda *given: heard.append(1) or read(*given))
+    pipeline = Pipeline.of(settings, shortcuts=Shortcuts(reads_ahead=True))
+    features, _ = read_features(path, None, [BANDS], meanwhile=pipeline.strategy.work_ahead)
+    assert len(heard) >= 2
+    pipeline.strategy.survey(features)
+    assert len(heard) == len(segment_cuts(len(features[BANDS]))) - 1
+    assert pipeline.run(path) == expected
