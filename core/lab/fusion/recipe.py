@@ -12,10 +12,6 @@ from lab.fusion.network import DILATIONS, Network, Widths, arrays_of
 from lab.material.clips import Clip
 from lab.material.recordings import TAKES, recorded_clips
 from lab.material.synthetic import COUNTS, synthetic_clips
-from tempokit.features.bands import BANDS, FRAME_RATE
-from tempokit.features.store import Features
-from tempokit.strategies.examples import Example, Label
-from tempokit.strategies.fusion import fitting as adaptation
 from tempokit.strategies.fusion.decision import Fusion
 from tempokit.strategies.fusion.periodicity import HYPOTHESES
 from tempokit.strategies.model_file import Model, write_model
@@ -53,41 +49,44 @@ class Recipe:
     def model(self, convention: str, held_out: tuple[int, ...] = ()) -> Model:
         """One that has seen nothing of the folds ``held_out``."""
         clips = [clip for clip in self.clips if clip.fold not in held_out]
-        arrays = arrays_of([self._network(clips, held_out)], list(CONVENTIONS).index(convention))
-        arrays["score"] *= SHARPNESS
-        origin = f"synthetic music, then the corpus; scores follow {CONVENTIONS[convention]}"
-        options = {"dilations": DILATIONS._asdict()}
-        trained = Model(Fusion.name, Fusion.feature_version or 0, origin, arrays, options)
-        return trained if convention == "default" else _adapted(trained, clips)
+        name = "-".join(map(str, ("without", *held_out))) if held_out else "all"
+        network = fit(self.first_stage(), clips, SECOND, 1, self.checkpoint(name))
+        trained = model_of(network, convention)
+        return trained if convention == "default" else _within_tapped_tempos(trained, clips)
 
-    def _network(self, clips: list[Clip], held_out: tuple[int, ...]) -> Network:
-        torch.set_num_threads(1)
-        torch.set_flush_denormal(True)
-        torch.manual_seed(0)
-        folder = self.cache / "networks"
-        folder.mkdir(parents=True, exist_ok=True)
-        # The first stage sees no labelled recording, so all folds share it.
-        shared = [clip for clip in clips if clip.fold is None]
-        network = fit(Network(Widths()), shared, FIRST, 0, folder / "synthetic.pt")
+    def first_stage(self) -> Network:
+        """It sees no labelled recording, so all folds share it."""
+        shared = [clip for clip in self.clips if clip.fold is None]
+        network = fit(untrained(Widths()), shared, FIRST, 0, self.checkpoint("synthetic"))
         # Synthetic music has no tapped labels, so that output starts as a copy of the other.
         network.score.weight.data[1] = network.score.weight.data[0]
-        name = "-".join(map(str, ("without", *held_out))) if held_out else "all"
-        return fit(network, clips, SECOND, 1, folder / f"{name}.pt")
+        return network
+
+    def checkpoint(self, name: str) -> Path:
+        (self.cache / "networks").mkdir(parents=True, exist_ok=True)
+        return self.cache / "networks" / f"{name}.pt"
 
 
-def _adapted(start: Model, clips: list[Clip]) -> Model:
-    """Stretching blurs the tempos that listeners prefer, so unstretched clips restore them."""
-    examples = []
-    for clip in clips:
-        if clip.bpms[1] > 0:
-            packed = clip.takes[0].stems["mix"]
-            features = Features(len(packed) / FRAME_RATE, 1.0, {BANDS.name: packed})
-            examples.append(Example(Label(clip.name, clip.bpms[1]), features))
-    arrays, _ = adaptation.fit(examples, {}, start)
-    # Music that is unlike the corpus must not get a tempo that no listener ever tapped.
-    fastest = np.max([example.label.bpm or 0 for example in examples])
-    arrays["prior"] -= UNTAPPED_PENALTY * np.maximum(0, np.log2(HYPOTHESES / fastest))
-    return replace(start, arrays=arrays)
+def untrained(widths: Widths) -> Network:
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    torch.manual_seed(0)
+    return Network(widths)
+
+
+def model_of(network: Network, convention: str = "default") -> Model:
+    arrays = arrays_of([network], list(CONVENTIONS).index(convention))
+    arrays["score"] *= SHARPNESS
+    origin = f"synthetic music, then the corpus; scores follow {CONVENTIONS[convention]}"
+    options = {"dilations": DILATIONS._asdict()}
+    return Model(Fusion.name, Fusion.feature_version or 0, origin, arrays, options)
+
+
+def _within_tapped_tempos(model: Model, clips: list[Clip]) -> Model:
+    """Music that is unlike the corpus must not get a tempo that no listener ever tapped."""
+    fastest = np.nanmax([clip.bpms[1] for clip in clips])
+    prior = -UNTAPPED_PENALTY * np.maximum(0, np.log2(HYPOTHESES / fastest))
+    return replace(model, arrays=model.arrays | {"prior": prior.astype(np.float32)})
 
 
 def rebuild(corpus: Path, cache: Path) -> None:
