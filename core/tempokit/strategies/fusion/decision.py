@@ -35,6 +35,7 @@ from tempokit.strategies.fusion.hypotheses import (
     weighed,
 )
 from tempokit.strategies.fusion.network import Network, softmax
+from tempokit.strategies.fusion.passing_pulse import PASSING_PULSE, is_passing
 from tempokit.strategies.fusion.periodicity import HYPOTHESES
 from tempokit.strategies.fusion.sampling import are_sure, onsets_of
 from tempokit.strategies.fusion.survey import (
@@ -148,6 +149,8 @@ class Fusion(Strategy):
     def decide_from_all(
         self, features: Features, given: float | None, bpm_range: BpmRange | None
     ) -> Decision | None:
+        if is_passing(self.survey(features)):
+            return Decision((), warnings=(PASSING_PULSE,))
         packed, evidence = features[BANDS], self.tempo_evidence(features)
         if evidence is None:
             return Decision((), warnings=why_no_tempo(packed, features.duration))

@@ -14,6 +14,7 @@ from tempokit.strategies.examples import Example, require, with_tempo
 from tempokit.strategies.fusion.decision import Fusion
 from tempokit.strategies.fusion.hypotheses import near
 from tempokit.strategies.fusion.network import softmax
+from tempokit.strategies.fusion.passing_pulse import is_passing
 from tempokit.strategies.fusion.periodicity import TEMPO_BASIS
 from tempokit.strategies.model_file import Fitted, Model
 
@@ -30,7 +31,7 @@ def fit(examples: Sequence[Example], options: dict[str, str], start: Model | Non
     fusion, evidence, targets = Fusion(start), [], []
     for example, bpm in with_tempo(examples, FEWEST):
         survey = fusion.survey(example.features)
-        if survey.has_pulse:
+        if survey.has_pulse and not is_passing(survey):
             evidence.append(np.average(survey.evidence, axis=0, weights=survey.weights))
             targets.append(near(bpm))
     require(len(targets), FEWEST, "a tempo, a pulse")

@@ -29,6 +29,7 @@ class Survey(NamedTuple):
 
     The curves have a value for each frame; ``downbeats`` is None from a network without one.
     ``evidence`` is ``(segments, hypotheses, units)``, and ``weights`` each segment's vote.
+    ``audible`` counts the segments that are no gaps.
     """
 
     beats: Array
@@ -36,6 +37,7 @@ class Survey(NamedTuple):
     onsets: Array
     evidence: Array
     weights: Array
+    audible: int
 
     @property
     def has_pulse(self) -> bool:
@@ -95,7 +97,8 @@ class Surveyor:
             reading = (known or {}).get(index) or self._read(power)
             beats[own], downbeats[own], onsets[own], evidence[index], weights[index] = reading
             loudness[index] = power.mean(dtype=np.float64)
-        weights *= loudness >= GAP_POWER * loudness.max()
+        audible = loudness >= GAP_POWER * loudness.max()
+        weights *= audible
         # The curves fade where there is no pulse, but not where it is only unsteady.
         gains = np.minimum(weights / PULSE_THRESHOLD, 1) ** 2
         # Older networks keep their answers.
@@ -103,9 +106,8 @@ class Surveyor:
         for (first, stop), gain in zip(ends, gains.astype(np.float32), strict=True):
             beats[first:stop] *= gain
             downbeats[first:stop] *= gain
-        return Survey(
-            beats, downbeats if self._network.marks_downbeats else None, onsets, evidence, weights
-        )
+        bars = downbeats if self._network.marks_downbeats else None
+        return Survey(beats, bars, onsets, evidence, weights, int(audible.sum()))
 
     def _read(self, power: Array) -> Reading:
         with np.errstate(over="ignore", invalid="ignore"):
