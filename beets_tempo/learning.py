@@ -51,7 +51,12 @@ def learn(tagger: Tagger, items: Iterable[Item], labels: str | None = None) -> N
         ui.print_(
             f"Accuracy on {training.examples} tracks: before {training.before:.1%}, after {after}"
         )
-        if not training.helped:
+        if not training.helped and target.exists() and not settings.configured_model:
+            ui.print_(
+                "Learning did not help: the shipped model does as well on these tracks. "
+                f"{target} stays in use; delete it to use the shipped one."
+            )
+        elif not training.helped:
             ui.print_("Learning did not help, so the model in use stays.")
         elif tagger.pretend:
             ui.print_(f"The model would be saved as {target}")

@@ -7,6 +7,7 @@ from pytest import approx
 
 import music
 from beets_library import BEET, FORMATS
+from release.answers import MODELS
 
 
 def in_each_format(library, stem, samples=None, **tags):
@@ -193,6 +194,19 @@ def test_a_model_that_is_no_better_is_not_used(library):
     library.add_in_place()
     assert "did not help" in library.beet("tempo", "--learn").stdout
     assert list(library.folder.glob("*.npz")) == []
+
+
+def test_learn_names_an_earlier_model_that_stays_though_the_shipped_one_will_do(library):
+    for bpm in range(110, 146, 3):
+        library.track(f"{bpm}.flac", music.loop(bpm, 8), bpm=bpm)
+    library.add_in_place()
+    earlier = shutil.copy(MODELS / "fusion.npz", library.folder / "tempo-model.npz")
+    said = library.beet("tempo", "--learn").stdout
+    assert f"{earlier} stays in use" in said
+    assert "shipped model does as well" in said
+    assert earlier.read_bytes() == (MODELS / "fusion.npz").read_bytes()
+    library.configure(model="default")
+    assert str(earlier) not in library.beet("tempo", "--learn").stdout
 
 
 def test_after_sigkill_everything_opens_and_a_second_run_finishes(library):
