@@ -1,0 +1,35 @@
+"""Prints how far the numpy network lies from the PyTorch one that it was exported from."""
+
+import numpy as np
+import torch
+
+import music
+from lab.fusion.network import Widths
+from lab.fusion.recipe import CONVENTIONS, SHARPNESS, model_of, untrained
+from support import features_of
+from tempokit.features.bands import BANDS, unpack
+from tempokit.strategies.fusion.harmony import note_changes
+from tempokit.strategies.fusion.inputs import log_spectrum, network_input
+from tempokit.strategies.fusion.network import Network, softmax
+
+torch.set_grad_enabled(False)
+twin = untrained(Widths()).eval()
+# Biases start at zero, where one that the export forgot would go unnoticed.
+for weights in twin.parameters():
+    if weights.ndim == 1:
+        weights.normal_(0, 0.2)
+power = unpack(features_of(music.loop(97, 13, music.ROCK), BANDS)[BANDS][:600])
+level = log_spectrum(power)
+curves, scores, pulse = twin(
+    *(torch.tensor(view(level)[np.newaxis]).float() for view in (network_input, note_changes))
+)
+for index, convention in enumerate(CONVENTIONS):
+    model = model_of(twin, convention)
+    reading = Network(model).read(power)
+    tempos = softmax(reading.evidence @ model.arrays["score"])
+    pairs = (
+        (np.array([reading.beats, reading.downbeats]), curves[0, :2].sigmoid()),
+        (np.log(tempos), (SHARPNESS * scores[0, index]).log_softmax(0)),
+        (reading.pulse, pulse.sigmoid()),
+    )
+    print(*(np.abs(ours - theirs.numpy()).max() for ours, theirs in pairs))
