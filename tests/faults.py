@@ -10,6 +10,11 @@ def work(path, name):
         os.kill(os.getpid(), signal.SIGSEGV)
     if name == "hang":
         time.sleep(600)
+    if name == "ctrl-z":
+        os.kill(os.getppid(), signal.SIGSTOP)
+        time.sleep(3.5)
+        os.kill(os.getppid(), signal.SIGCONT)
+        time.sleep(0.1)
     if name == "bug":
         raise KeyError("bug")
     print("noise on stdout", flush=True)

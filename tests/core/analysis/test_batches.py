@@ -12,7 +12,7 @@ from pytest import approx
 
 import faults
 import tempokit
-from support import TEMPOKIT, children_of, cli, records
+from support import TEMPOKIT, children_of, cli, records, run
 from tempokit.analysis.batch import mapping
 from tempokit.analysis.batch.run import Request, outcomes_of
 from tempokit.analysis.settings import Shortcuts
@@ -55,6 +55,17 @@ def test_a_forked_worker_is_as_safe_as_any(fault, cause):
     assert good == "once (True, '1')"
     assert bad.startswith(f"{fault}: the decoder {cause}")
     assert "once" not in done.stderr
+
+
+def test_time_spent_stopped_is_no_hang():
+    script = """if True:
+        import faults
+        from tempokit.analysis.batch import mapping
+        mapping.TIMEOUT_SECONDS = 3
+        print(*mapping.map_files(faults.work, ["ctrl-z"], str, workers=1))
+    """
+    done = run(sys.executable, "-c", script, cwd=Path(faults.__file__).parent)
+    assert done.stdout.endswith(", '1'))\n"), done.stdout
 
 
 def test_unordered_results_pass_a_slow_file_and_closing_stops_every_worker():

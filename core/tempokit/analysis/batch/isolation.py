@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from math import ceil
 from typing import Any, TypeVar
 
 from tempokit.analysis.batch.forking import Fork, is_safe_to_fork
@@ -52,9 +53,8 @@ class _Worker:
     def call(self, function: Callable[..., Any], arguments: tuple[Any, ...], timeout: float) -> Any:
         assert self.process.stdin and self.process.stdout
         request = pickle.dumps((function, arguments))
-        timer = threading.Timer(timeout, self._time_out)
-        timer.daemon = True
-        timer.start()
+        answered = threading.Event()
+        threading.Thread(target=self._watch, args=(answered, timeout), daemon=True).start()
         try:
             self.process.stdin.write(request)
             self.process.stdin.flush()
@@ -67,7 +67,7 @@ class _Worker:
             how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
             return AudioError(f"the decoder crashed ({how})")
         finally:
-            timer.cancel()
+            answered.set()
 
     def stop(self) -> None:
         assert self.process.stdin and self.process.stdout
@@ -77,9 +77,11 @@ class _Worker:
         with suppress(OSError):
             self.process.stdin.close()
 
-    def _time_out(self) -> None:
-        self.timed_out = True
-        self.process.kill()
+    def _watch(self, answered: threading.Event, timeout: float) -> None:
+        """Second by second, so that all the time spent stopped by Ctrl-Z counts as one."""
+        if not any(answered.wait(1) for _ in range(ceil(timeout))):
+            self.timed_out = True
+            self.process.kill()
 
 
 _forked: list[_Worker] = []
