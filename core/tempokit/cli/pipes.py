@@ -5,6 +5,9 @@ It is copied to a temporary file first: a worker process has neither, and decode
 
 import os
 import re
+import signal
+import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -52,6 +55,7 @@ def copied_pipes(paths: Iterable[str]) -> Iterator[Copies]:
         for name in filter(is_pipe, dict.fromkeys(paths)):
             import tempfile  # late: it would slow every command's start
 
+            _unwind_if_ended(stack)
             try:
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="tempokit-"))
                 copies[name] = _copy(name, Path(folder, "audio"))
@@ -62,6 +66,16 @@ def copied_pipes(paths: Iterable[str]) -> Iterator[Copies]:
         except AudioError as error:
             names = (name for name, path in copies.items() if path == error.path)
             raise AudioError(error.cause, next(names, error.path)) from None
+
+
+def _unwind_if_ended(stack: ExitStack) -> None:
+    """``kill``, or closing the terminal, would end the process at once and leave the copies."""
+    if threading.current_thread() is not threading.main_thread():
+        return
+    for ending in signal.Signals:
+        if ending.name in ("SIGTERM", "SIGHUP") and signal.getsignal(ending) == signal.SIG_DFL:
+            signal.signal(ending, lambda number, _: sys.exit(128 + number))
+            stack.callback(signal.signal, ending, signal.SIG_DFL)
 
 
 def _copy(name: str, target: Path) -> str:

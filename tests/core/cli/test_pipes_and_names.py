@@ -4,6 +4,8 @@ import os
 import pty
 import shlex
 import shutil
+import signal
+import subprocess
 
 import pytest
 from hypothesis import given
@@ -47,6 +49,22 @@ def test_standard_input_and_other_pipes(tmp_path):
 )
 def test_pipes_that_cannot_be_read(tmp_path, script, status, message):
     assert shell(script, tmp_path, status).stderr.startswith(f"tempokit: {message}")
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP])
+def test_a_command_that_is_ended_leaves_no_copy(tmp_path, ending):
+    with subprocess.Popen(
+        [*TEMPOKIT, "estimate", "-"],
+        stdin=subprocess.PIPE,
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+        preexec_fn=lambda: signal.signal(ending, signal.SIG_DFL),  # a runner may ignore it
+    ) as process:
+        process.stdin.write(bytes(2**21))  # more than a pipe holds, so the copy has begun
+        assert any(tmp_path.iterdir())
+        process.send_signal(ending)
+        status = process.wait(60)
+    assert not any(tmp_path.iterdir())
+    assert status == 128 + ending
 
 
 def test_a_terminal_is_not_waited_for():
