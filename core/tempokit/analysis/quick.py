@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from tempokit.analysis.pipeline import Pipeline
 from tempokit.audio.files import AudioFile
+from tempokit.audio.lengths import falls_short
 from tempokit.features.store import extract
-from tempokit.result import Candidate, Estimate
+from tempokit.result import Candidate, Estimate, speed_of
 
 
 class Stretch(NamedTuple):
@@ -47,7 +48,7 @@ CONFIDENCE_OF_TWO = 0.7
 
 
 def estimate_quickly(pipeline: Pipeline, path: str, given: float | None) -> Estimate:
-    """Falls back to the whole recording if the stretches never agree, or leave a close call."""
+    """Falls back to the whole recording if the stretches disagree, stay close or are damaged."""
     with AudioFile(path) as file:
         duration = file.seekable_duration() or 0.0
         votes: list[Estimate] = []
@@ -55,6 +56,8 @@ def estimate_quickly(pipeline: Pipeline, path: str, given: float | None) -> Esti
         for seconds, centre, lead in stretches:
             blocks = file.stretch(centre * duration - seconds / 2, seconds)
             features = replace(extract(blocks, pipeline.needs), is_excerpt=True)
+            if file.warnings or falls_short(features.duration, seconds):
+                break
             votes.append(pipeline.conclude(features, given))
             if (agreed := _agreed(votes)) and _lead_of(agreed.candidates) >= lead:
                 return replace(agreed, duration=duration)
@@ -78,8 +81,13 @@ def _lead_of(candidates: tuple[Candidate, ...]) -> float:
 
 def _widest_lead(votes: list[Estimate], left: int) -> float:
     """If the ``left`` stretches were all certain of the likeliest tempo."""
-    cast = sum(vote.bpm is not None for vote in votes)
+    cast = _cast(votes)
     return (cast * _lead_of(_pooled(votes)) + left) / (cast + left) if cast else 1.0
+
+
+def _cast(votes: list[Estimate]) -> int:
+    """A stretch without a pulse abstains."""
+    return sum(vote.bpm is not None for vote in votes)
 
 
 def _agreed(votes: list[Estimate]) -> Estimate | None:
@@ -90,9 +98,12 @@ def _agreed(votes: list[Estimate]) -> Estimate | None:
     backers = [
         vote for vote in votes if any(_same(vote.bpm or 0, best.bpm * level) for level in levels)
     ]
-    if len(backers) < max(2, AGREEMENT * sum(vote.bpm is not None for vote in votes)):
+    if len(backers) < max(2, AGREEMENT * _cast(votes)):
         return None
     nearest = min(backers, key=lambda vote: abs(vote.candidates[0].bpm - best.bpm))
+    # Some strategies have a speed class of their own, which does not follow from the tempo.
+    if nearest.speed == speed_of(nearest.candidates[0].bpm):
+        nearest = replace(nearest, speed=speed_of(best.bpm))
     # A few stretches cannot tell whether the rest is steady.
     return replace(
         nearest, bpm=best.bpm, confidence=best.probability, candidates=candidates, steady=None
@@ -100,7 +111,7 @@ def _agreed(votes: list[Estimate]) -> Estimate | None:
 
 
 def _pooled(votes: list[Estimate]) -> tuple[Candidate, ...]:
-    """Each tempo that any stretch names, with its mean probability over all stretches."""
+    """Each tempo that any stretch names, with its mean probability over those with a pulse."""
     groups: list[list[Candidate]] = []
     named = [candidate for vote in votes for candidate in vote.candidates]
     for candidate in sorted(named, key=lambda candidate: -candidate.probability):
@@ -111,7 +122,7 @@ def _pooled(votes: list[Estimate]) -> tuple[Candidate, ...]:
     pooled = [
         Candidate(
             median(member.bpm for member in group),
-            min(1.0, sum(member.probability for member in group) / len(votes)),
+            min(1.0, sum(member.probability for member in group) / _cast(votes)),
         )
         for group in groups
     ]

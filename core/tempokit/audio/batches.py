@@ -7,11 +7,12 @@ import av
 import av.filter
 
 from tempokit.audio.clock import LONGEST_PAUSE_SECONDS, SHORTEST_GAP_SECONDS, Clock
-from tempokit.audio.containers import Link, packets_of
+from tempokit.audio.containers import Link, demuxed, format_of, packets_of
 from tempokit.audio.graphs import free_graph
 
 # Larger ones fall out of the processor's cache, and smaller ones cost more Python than they save.
 BATCH = 2**15
+FAILURES_AFTER_A_SEEK = 4
 
 
 class Gap(NamedTuple):
@@ -74,6 +75,31 @@ def careful_frames(
 ) -> Iterator[av.AudioFrame]:
     """From where the stream stands, past damaged frames."""
     return decoded(stream, packets_of(stream, on_damage), on_damage)
+
+
+def frames_after_a_seek(
+    stream: av.AudioStream, clock: Clock, on_damage: Callable[[], None]
+) -> Iterator[av.AudioFrame]:
+    """A seek may land inside a frame, so the first few failures are no damage.
+
+    A stray tag or a jump in the timestamps counts as damage: only reading all can tell them apart.
+    """
+    forgiven = FAILURES_AFTER_A_SEEK
+
+    def note() -> None:
+        nonlocal forgiven
+        if (forgiven := forgiven - 1) < 0:
+            on_damage()
+
+    frames = decoded(stream, demuxed(stream, note), note)
+    # FFmpeg drops FLAC's damaged frames without a word, but leaves those beside them unstamped.
+    is_flac = format_of(stream.container) == "flac"
+    for frame in with_gaps(clock, frames) if clock.is_stamped else frames:
+        forgiven = 0
+        if isinstance(frame, Gap) or (is_flac and frame.pts is None):
+            on_damage()
+        if not isinstance(frame, Gap):
+            yield frame
 
 
 def decoded(

@@ -25,11 +25,14 @@ ASF_HEADER_WITHIN_BYTES = 2**20
 # Even stated lengths are approximate; a shortfall beyond both of these means lost audio.
 TOLERATED_SHORTFALL_SECONDS = 0.5
 TOLERATED_SHORTFALL_SHARE = 0.01
+# FFmpeg passes over their damaged frames without a word, so only the length shows the loss.
+STATED_EXACTLY = {"flac"}
+EXACT_TO_SECONDS = 0.05
 
 
-def falls_short(seconds: float, expected: float) -> bool:
+def falls_short(seconds: float, expected: float, is_exact: bool = False) -> bool:
     tolerated = max(TOLERATED_SHORTFALL_SECONDS, TOLERATED_SHORTFALL_SHARE * expected)
-    return expected - seconds > tolerated
+    return expected - seconds > (EXACT_TO_SECONDS if is_exact else tolerated)
 
 
 def agree(one: float, other: float) -> bool:

@@ -15,15 +15,15 @@ from tempokit.audio.batches import (
     Batch,
     Gap,
     careful_frames,
-    decoded,
     fast_batches,
+    frames_after_a_seek,
     lasting,
     regrouped,
     seconds_of,
     with_gaps,
 )
 from tempokit.audio.clock import read_clock
-from tempokit.audio.containers import Link, demuxed, packets_of
+from tempokit.audio.containers import Link, packets_of
 from tempokit.audio.skipping import frames_from
 from tempokit.errors import AudioError
 
@@ -87,8 +87,8 @@ class Track:
             seconds += seconds_of(batch)
             self._losses.gap_seconds += batch.seconds if isinstance(batch, Gap) else 0
             yield batch
-        stated = self._stated_seconds
-        if stated and lengths.falls_short(seconds, stated) and self._may_lack_packets:
+        stated, is_exact = self._stated_seconds, self._link.format in lengths.STATED_EXACTLY
+        if stated and lengths.falls_short(seconds, stated, is_exact) and self._may_lack_packets:
             self._losses.missing_seconds += stated - seconds
 
     def batches_from(self, time: float, seconds: float) -> Iterator[Batch]:
@@ -97,9 +97,7 @@ class Track:
             self._container.seek(round((self.clock.origin + time) * av.time_base))
         except SEEK_ERRORS:
             return
-        # A seek may land inside a frame, so damage here says nothing of the file.
-        # Nor is there a need to tell it from stray tags.
-        frames = decoded(self._stream, demuxed(self._stream, lambda: None), lambda: None)
+        frames = frames_after_a_seek(self._stream, self.clock, self._losses.note_damage)
         yield from regrouped(lasting(seconds, frames))
 
     def measured_end(self) -> float | None:

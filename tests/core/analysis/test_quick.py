@@ -56,6 +56,31 @@ def test_a_stretch_without_a_pulse_is_no_dissent(tmp_path, reads):
     result = tempokit.estimate(music.write(tmp_path / "a.wav", samples), quick=True)
     assert result.bpm == approx(128, abs=0.1)
     assert len(reads) == 3
+    assert result.confidence > 0.9
+
+
+def test_the_speed_class_is_that_of_the_answer(tmp_path):
+    samples = np.concatenate([music.loop(128.6, 45), music.loop(131, 45)])
+    for name, order in (("up", samples), ("down", np.roll(samples, 45 * music.RATE))):
+        result = tempokit.estimate(music.write(tmp_path / f"{name}.wav", order), quick=True)
+        assert (result.bpm, result.speed) == (approx(129.8, abs=0.1), "fast")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "first", "last"),
+    [*((each, 0.245, 0.26) for each in (".mp3", ".m4a", ".ogg", ".flac")), (".m4a", 0.65, 0.9)],
+)
+def test_damage_in_a_stretch_gets_the_answer_and_the_warning_of_the_whole(
+    tmp_path, suffix, first, last
+):
+    path = music.write(tmp_path / f"a{suffix}", music.loop(127.5, 90, rate=8000), 8000)
+    data = bytearray(path.read_bytes())
+    lost = slice(int(first * len(data)), int(last * len(data)))
+    data[lost] = bytes(len(data[lost]))
+    path.write_bytes(data)
+    result = tempokit.estimate(path, quick=True)
+    assert result.warnings
+    assert result == tempokit.estimate(path)
 
 
 def test_a_clear_majority_between_octaves_does_not_read_all(tmp_path, reads):

@@ -33,6 +33,15 @@ def test_formats(tmp_path, name, codec, container):
     assert (result.bpm, result.warnings) == (RIGHT, ())
 
 
+def test_a_flac_that_lost_one_frame_says_so(tmp_path):
+    path = music.write(tmp_path / "a.flac", LOOP)
+    data = bytearray(path.read_bytes())
+    start = data.index(b"\xff\xf8", len(data) // 2)
+    del data[start : data.index(data[start : start + 4], start + 4)]
+    path.write_bytes(data)
+    assert tempokit.estimate(path).warnings == ("truncated or damaged: 0.1 s could not be decoded",)
+
+
 def test_ape(tmp_path):
     """FFmpeg cannot encode Monkey's Audio, so this is one frame with the flag for silence."""
     frame = struct.pack("<II", 0x80000000, 1) + bytes(24)
