@@ -26,7 +26,10 @@ def learn(tagger: Tagger, items: Iterable[Item], labels: str | None = None) -> N
         raise UserError(
             f"tempo.strategy: --learn needs {LEARNING_STRATEGY}, not {settings.strategy}"
         )
-    teachers = _teachers(items) if labels is None else _labelled(tagger, items, labels)
+    if labels is None:
+        teachers, foreign = _teachers(items)
+    else:
+        teachers, foreign = _labelled(tagger, items, labels), 0
     if not teachers:
         raise UserError("nothing to learn from: no matching track has a tempo from elsewhere")
 
@@ -68,6 +71,11 @@ def learn(tagger: Tagger, items: Iterable[Item], labels: str | None = None) -> N
             ui.print_(
                 f"Saved {target}; {in_use if settings.configured_model else 'it is now in use'}."
             )
+        if training.helped and foreign:
+            ui.print_(
+                f"{foreign} of the tempos came with their files. If a program wrote them, the new "
+                "model has learned its mistakes, and the accuracy above only says how well."
+            )
     finally:
         candidate.unlink(missing_ok=True)
 
@@ -82,12 +90,14 @@ def _labelled(tagger: Tagger, items: Iterable[Item], labels: str) -> "list[tempo
     return [tempokit.Label(path, tempos[path]) for path in drawn]
 
 
-def _teachers(items: Iterable[Item]) -> "list[tempokit.Label]":
-    """The user's own tempos first, and then others' at random."""
+def _teachers(items: Iterable[Item]) -> "tuple[list[tempokit.Label], int]":
+    """The user's own tempos first, and then others' at random; and how many are others'."""
     lots = random.Random(0)
     ranked = (
         (not fields.is_users(item), lots.random(), item.filepath, item.bpm)
         for item in items
         if fields.has_tempo(item) and not fields.is_computed(item)
     )
-    return [tempokit.Label(path, bpm) for *_, path, bpm in heapq.nsmallest(MOST_TRACKS, ranked)]
+    chosen = heapq.nsmallest(MOST_TRACKS, ranked)
+    foreign = sum(is_foreign for is_foreign, *_ in chosen)
+    return [tempokit.Label(path, bpm) for *_, path, bpm in chosen], foreign

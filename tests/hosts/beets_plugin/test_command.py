@@ -188,6 +188,17 @@ def test_learn(library):
         assert library.bpms()["new.flac"] == bpm
 
 
+def test_learn_warns_of_tempos_that_came_with_the_files(library):
+    for bpm in range(136, 172, 3):
+        library.track(f"{bpm}.flac", music.loop(bpm, 8), bpm=bpm)
+    library.add_in_place()
+    library.beet("tempo", "--scale", "1/2", "bpm:140..")
+    assert "2 of the tempos came with their files" in library.beet("tempo", "--learn").stdout
+    said = library.beet("tempo", "--learn", "bpm:..100").stdout
+    assert "Saved" in said
+    assert "came with" not in said
+
+
 def test_a_model_that_is_no_better_is_not_used(library):
     for bpm in range(110, 146, 3):
         library.track(f"{bpm}.flac", music.loop(bpm, 8), bpm=bpm)
