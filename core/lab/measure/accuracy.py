@@ -26,28 +26,23 @@ def tempo(corpus: Corpus) -> None:
     for name, chosen in _groups(corpus, truths).items():
         _show(f"{name}, on bpm", answers[chosen], truths[chosen])
 
-    right = np.array(
-        [metrics.error_class(*pair) == "1" for pair in zip(answers, truths, strict=True)]
-    )
+    right = _right(results, examples)
     exact = right & (_column(corpus, "exact") == "1")
     within = np.mean(np.abs(answers[exact] - truths[exact]) <= 0.1)
     print(f"exact clips at the right level, within 0.1 BPM: {within:.1%} of {exact.sum()}")
     print(f"music without a tempo: {sum(answer is None for answer in answers)} of {len(answers)}")
-    confidence = np.array([result.confidence for result in results])
-    for low, high in CONFIDENCE_BANDS:
-        inside = (confidence >= low) & (confidence < high)
-        print(
-            f"confidence from {low}: {inside.mean():.1%} of answers, "
-            f"mean {confidence[inside].mean():.1%}, right {right[inside].mean():.1%}"
-        )
+    _show_confidence(results, right)
 
 
 def tapped(corpus: Corpus) -> None:
     examples = corpus.examples("bpm_tapped")
     for convention in CONVENTIONS:
-        answers = [result.bpm for result in _results(corpus, examples, convention)]
+        results = _results(corpus, examples, convention)
+        answers = [result.bpm for result in results]
         truths = [example.label.bpm for example in examples]
         _show(f"{convention} on bpm_tapped", np.array(answers), np.array(truths))
+        if CONVENTIONS[convention] == "bpm_tapped":
+            _show_confidence(results, _right(results, examples))
 
 
 def pulseless(corpus: Corpus) -> None:
@@ -65,6 +60,23 @@ def _results(corpus: Corpus, examples: Sequence[Example], convention: str) -> li
         Pipeline(judge).conclude(examples[index].features)
         for index, judge in judges(corpus, examples, convention)
     ]
+
+
+def _right(results: Sequence[Estimate], examples: Sequence[Example]) -> Array:
+    pairs = zip(results, examples, strict=True)
+    return np.array(
+        [metrics.error_class(result.bpm, label.bpm or 0) == "1" for result, (label, _) in pairs]
+    )
+
+
+def _show_confidence(results: Sequence[Estimate], right: Array) -> None:
+    confidence = np.array([result.confidence for result in results])
+    for low, high in CONFIDENCE_BANDS:
+        inside = (confidence >= low) & (confidence < high)
+        print(
+            f"confidence from {low}: {inside.mean():.1%} of answers, "
+            f"mean {confidence[inside].mean():.1%}, right {right[inside].mean():.1%}"
+        )
 
 
 def _column(corpus: Corpus, name: str) -> Array:

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +58,9 @@ class _Library:
 def _truths(corpus: Corpus, fold: int, column: str) -> dict[str, float]:
     rows = corpus.rows.items()
     return {
-        name: float(row[column]) for name, row in rows if row["fold"] == str(fold) and row[column]
+        name: float(row[column])
+        for name, row in rows
+        if row["fold"] == str(fold) and row.get(column)
     }
 
 
@@ -66,14 +69,29 @@ def _right(tempos: list[int], truths: dict[str, float]) -> list[bool]:
 
 
 def fix(corpus: Corpus) -> None:
+    _fix(corpus, "a third halved or doubled", _octave_errors(corpus))
+    _fix(corpus, "autobpm's tags", _autobpm_tags(corpus))
+
+
+def _octave_errors(corpus: Corpus) -> Iterator[dict[str, int]]:
     rng = np.random.default_rng(0)
-    before, after, restored = [], [], []
     for fold in FOLDS:
         truths = _truths(corpus, fold, "bpm")
         factors = rng.permutation(np.resize([0.5, 1, 1, 2, 1, 1], len(truths)))
-        tags = {
+        yield {
             name: round(truths[name] * factor) for name, factor in zip(truths, factors, strict=True)
         }
+
+
+def _autobpm_tags(corpus: Corpus) -> Iterator[dict[str, int]]:
+    for fold in FOLDS:
+        yield {name: round(bpm) for name, bpm in _truths(corpus, fold, "autobpm").items()}
+
+
+def _fix(corpus: Corpus, title: str, tags_by_fold: Iterable[dict[str, int]]) -> None:
+    before, after, restored = [], [], []
+    for fold, tags in zip(FOLDS, tags_by_fold, strict=True):
+        truths = {name: float(corpus.rows[name]["bpm"]) for name in tags}
         with tempfile.TemporaryDirectory() as folder:
             library = _Library(Path(folder), corpus, tags, fold_model(corpus, fold))
             library.beet("tempo", "--fix")
@@ -83,8 +101,9 @@ def fix(corpus: Corpus) -> None:
             restored.append(library.tempos() == list(tags.values()))
     was_right, is_right = np.array(before), np.array(after)
     print(
-        f"--fix mended {is_right[~was_right].mean():.1%} of {(~was_right).sum()} and spoiled "
-        f"{1 - is_right[was_right].mean():.1%} of {was_right.sum()}; "
+        f"{title}: --fix mended {is_right[~was_right].mean():.1%} of {(~was_right).sum()} and "
+        f"spoiled {1 - is_right[was_right].mean():.1%} of {was_right.sum()}; "
+        f"Accuracy1 {was_right.mean():.1%} -> {is_right.mean():.1%}; "
         f"--undo restored all: {all(restored)}"
     )
 

@@ -1,4 +1,7 @@
-"""Patterns that the network cannot have learned by heart."""
+"""Patterns that the network cannot have learned by heart.
+
+Their styles are not all new to it: its material has syncopated funk, drawn at random.
+"""
 
 import pytest
 from pytest import approx
