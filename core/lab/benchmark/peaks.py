@@ -15,7 +15,9 @@ def memory(bench: Bench) -> None:
     songs, folder = bench.mp3s, bench.folder
     task("join", folder / "mix.mp3", 180, *songs)
     for name, path in (("a song", songs[0]), ("a three-hour mix", folder / "mix.mp3")):
-        print(f"Peak memory for {name}: {task('command', 'estimate', path)['megabytes']:.0f} MB")
+        for command in ("estimate", "beats"):
+            peak = task("command", command, path)["megabytes"]
+            print(f"Peak memory of {command} for {name}: {peak:.0f} MB")
 
 
 def library(bench: Bench) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from lab.measure import accuracy, default, library, long_material, papers, rhythm
+from lab.measure import accuracy, default, learning, library, long_material, papers, rhythm
 from lab.measure.corpus import Corpus
 from lab.rebuild import DEFAULT_CACHE
 
@@ -14,7 +14,7 @@ PARTS = {
         *(papers.fixed, papers.novelty, papers.forest, papers.templates, papers.speeds),
         *(accuracy.tempo, accuracy.tapped, accuracy.pulseless, default.adaptation),
         *(rhythm.beats, rhythm.peer_beats, rhythm.grids, rhythm.sections, rhythm.loops),
-        *(library.fix, library.learn, long_material.quick),
+        *(library.fix, library.learn, long_material.quick, learning.learning_curve),
     )
 }
 
