@@ -27,8 +27,8 @@ class Stretch(NamedTuple):
 
 # One is never enough: it may be a bridge, or one song of a mix. Intro and outro come last.
 STRETCHES = (
-    Stretch(8.0, 0.25, inf),
-    Stretch(8.0, 0.75, 0.7),
+    Stretch(7.0, 0.25, inf),
+    Stretch(7.0, 0.75, 0.7),
     Stretch(10.0, 0.5, 0.5),
     Stretch(10.0, 0.375, 0.35),
     Stretch(10.0, 0.625, 0.2),
@@ -40,8 +40,8 @@ MIN_SECONDS = 84.0
 # Stretches are wasted if all must be read in the end, so they cover at most this share.
 MOST_HEARD = 1 / 3
 SAME_TEMPO = 0.03
-# The share of the stretches with a pulse that must name the winning tempo, and at least two.
-AGREEMENT = 0.75
+# The share of the stretches with a pulse that must name the winning tempo, and their number.
+AGREEMENT, FEWEST = 0.75, 2
 OCTAVES = (1, 2, 0.5)
 # Two stretches alone must name the same level, with this confidence.
 CONFIDENCE_OF_TWO = 0.7
@@ -61,7 +61,8 @@ def estimate_quickly(pipeline: Pipeline, path: str, given: float | None) -> Esti
             votes.append(pipeline.conclude(features, given))
             if (agreed := _agreed(votes)) and _lead_of(agreed.candidates) >= lead:
                 return replace(agreed, duration=duration)
-            if _widest_lead(votes, len(stretches) - len(votes)) < stretches[-1].lead:
+            left = len(stretches) - len(votes)
+            if _cast(votes) + left < FEWEST or _widest_lead(votes, left) < stretches[-1].lead:
                 break
     return pipeline.run(path, given=given)
 
@@ -91,14 +92,14 @@ def _cast(votes: list[Estimate]) -> int:
 
 
 def _agreed(votes: list[Estimate]) -> Estimate | None:
-    candidates, are_few = _pooled(votes), len(votes) <= 2
+    candidates, are_few = _pooled(votes), len(votes) <= FEWEST
     if not candidates or (are_few and candidates[0].probability < CONFIDENCE_OF_TWO):
         return None
     best, levels = candidates[0], (1,) if are_few else OCTAVES
     backers = [
         vote for vote in votes if any(_same(vote.bpm or 0, best.bpm * level) for level in levels)
     ]
-    if len(backers) < max(2, AGREEMENT * _cast(votes)):
+    if len(backers) < max(FEWEST, AGREEMENT * _cast(votes)):
         return None
     nearest = min(backers, key=lambda vote: abs(vote.candidates[0].bpm - best.bpm))
     # Some strategies have a speed class of their own, which does not follow from the tempo.
