@@ -28,6 +28,8 @@ AWAY_COST = 0.04
 FAINT = 0.1
 STEADY_WITHIN = 0.03
 STEADY_SHARE = 0.85
+# A path with less evidence than this, outside of breaks, stays only because nothing draws it away.
+STEADY_EVIDENCE = 0.15
 # A tempo is a level of the pulse, such as two thirds of it, if it is measured this near to one.
 LEVEL_WITHIN = 0.015
 # In octaves: how far a player sways around one tempo.
@@ -109,8 +111,9 @@ def _path_near(evidence: Array, bpm: float) -> TempoPath:
     # Without evidence, the step nearest to the tempo stands for the tempo itself.
     found[(strength <= FAINT) & (np.abs(steps[path]) < 1)] = 0
     ratios = 2 ** (found / STEPS_PER_OCTAVE)
-    steady = strength @ (np.abs(ratios - 1) <= STEADY_WITHIN) >= STEADY_SHARE * strength.sum()
-    return TempoPath(bpm, bpm * ratios, bool(steady))
+    stays = strength @ (np.abs(ratios - 1) <= STEADY_WITHIN) >= STEADY_SHARE * strength.sum()
+    is_heard = strength @ strength > STEADY_EVIDENCE * strength.sum()
+    return TempoPath(bpm, bpm * ratios, bool(stays and is_heard))
 
 
 def best_path(scores: Array, transitions: Array) -> Array:
