@@ -1,7 +1,7 @@
 """Warnings for an answer that is not what its options or its beats would have one expect."""
 
 from tempokit.result import OUTSIDE_THE_RANGE, BpmRange, Timeline
-from tempokit.rhythm.levels import SAME_TEMPO, is_inside, octaves_apart
+from tempokit.rhythm.levels import is_inside, is_same_in_some_octave
 from tempokit.strategies.base import Decision
 
 
@@ -29,7 +29,7 @@ def _about_the_range(
 
 def _about_the_beats(bpm: float, sections: list[float]) -> tuple[str, ...]:
     """Each section chooses its own octave, so that is no disagreement."""
-    if not sections or any(octaves_apart(own, bpm) <= SAME_TEMPO for own in sections):
+    if not sections or any(is_same_in_some_octave(own, bpm) for own in sections):
         return ()
     tempos = " to ".join(dict.fromkeys(f"{own:.0f}" for own in (min(sections), max(sections))))
     return (f"the beats follow the music at {tempos} BPM, not at {bpm:.0f}",)

@@ -10,7 +10,7 @@ from tempokit.features.store import Features, FrameFeature
 from tempokit.result import BpmRange, Section, Series, Tempogram, Timeline
 from tempokit.rhythm.bars import bars_of
 from tempokit.rhythm.curves import Curves
-from tempokit.rhythm.levels import SAME_TEMPO, octaves_apart
+from tempokit.rhythm.levels import is_same_in_some_octave
 from tempokit.rhythm.passages import EARLY, Layout, from_the_start, lay_out, main_passage
 from tempokit.rhythm.sections import Span
 from tempokit.rhythm.tempo_curve import HOP, TEMPO_AXIS
@@ -96,7 +96,7 @@ def _borrowed(
     curves, passages, *_ = heard.layout
     spans = []
     for first, stop, own, *_ in passages:
-        if len(passages) == 1 or octaves_apart(own, bpm) <= SAME_TEMPO:
+        if len(passages) == 1 or is_same_in_some_octave(own, bpm):
             own = bpm
         else:
             part = features.part(first / FRAME_RATE, stop / FRAME_RATE, strategy.needs)

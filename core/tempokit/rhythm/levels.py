@@ -17,6 +17,10 @@ def is_same_tempo(one: float, other: float) -> bool:
     return bool(abs(np.log2(one / other)) <= SAME_TEMPO)
 
 
+def is_same_in_some_octave(one: float, other: float) -> bool:
+    return octaves_apart(one, other) <= SAME_TEMPO
+
+
 def is_inside(bpm: float, bpm_range: BpmRange) -> bool:
     return bpm_range[0] * (1 - RANGE_SLACK) <= bpm <= bpm_range[1] * (1 + RANGE_SLACK)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tempokit.features.bands import FRAME_RATE
 from tempokit.rhythm.changes import sharpened, tempo_jumps
 from tempokit.rhythm.curves import Curves, rows_of
-from tempokit.rhythm.levels import SAME_TEMPO, octaves_apart
+from tempokit.rhythm.levels import is_same_in_some_octave, octaves_apart
 
 # A section has at least this much evidence in the tempogram for one tempo throughout.
 CLEAR_PULSE = 0.08
@@ -40,7 +40,7 @@ def find_spans(curves: Curves, bpm: float, tempo_of: TempoOf) -> tuple[Curves, l
         cuts = sharpened(curves.beats, curves.bands, [0, *(span.stop for span in spans)], bpms)
         spans = [Span(*ends, own) for ends, own in zip(pairwise(cuts), bpms, strict=True)]
     else:
-        if spans and octaves_apart(spans[0].bpm, bpm) > SAME_TEMPO:
+        if spans and not is_same_in_some_octave(spans[0].bpm, bpm):
             crossed = []  # the vote of the whole went to them
         spans = [Span(0, len(curves.beats), bpm)]
     if crossed:
@@ -55,7 +55,7 @@ def _between_jumps(curves: Curves, tempo_of: TempoOf) -> list[Span]:
     grown = set()
     for first, stop in pairwise([0, *jumps, len(curves.beats)] if jumps else []):
         own = tempo_of(first, stop) if _holds_a_tempo(curves, first, stop) else None
-        if spans and (own is None or octaves_apart(own, spans[-1].bpm) <= SAME_TEMPO):
+        if spans and (own is None or is_same_in_some_octave(own, spans[-1].bpm)):
             spans[-1] = spans[-1]._replace(stop=stop)
             grown |= set() if own is None else {len(spans) - 1}
         elif own is not None:
@@ -83,7 +83,7 @@ def _without_cross_rhythms(curves: Curves, spans: list[Span]) -> tuple[list[Span
         elif crosses and ((returns and is_brief) or new <= THIN * old):
             crossed.append(span)
             kept[-1] = last._replace(stop=span.stop)
-        elif octaves_apart(span.bpm, last.bpm) <= SAME_TEMPO:
+        elif is_same_in_some_octave(span.bpm, last.bpm):
             kept[-1] = last._replace(stop=span.stop)
         else:
             kept.append(span)

@@ -106,10 +106,10 @@ class Fusion(Strategy):
         self, features: Features, bpm_range: BpmRange | None
     ) -> Decision | None:
         """It has no room for sections, and nobody asks for its beats."""
-        survey = self.survey(features)
-        if features.duration < MIN_SECONDS or not survey.has_pulse:
+        evidence = self.tempo_evidence(features)
+        if evidence is None:
             return None
-        probabilities = self.probabilities(survey)
+        survey, probabilities, *_ = evidence
         candidates, _ = self._choice(probabilities, survey.onsets, bpm_range, FINE_PADDING)
         return Decision(candidates)
 

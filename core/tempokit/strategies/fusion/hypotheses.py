@@ -10,7 +10,7 @@ from tempokit.result import BpmRange, Candidate
 from tempokit.rhythm.levels import LEVELS, is_inside, level_of
 from tempokit.rhythm.loops import UNRELATED_ODDS, Loop, makers_odds
 from tempokit.strategies.fusion.periodicity import HYPOTHESES
-from tempokit.strategies.octaves import fold
+from tempokit.strategies.octaves import fold, fold_candidates
 
 # Hypotheses this near each other, in octaves (about 4.5%), stand for the same tempo.
 SAME_TEMPO = 0.064
@@ -148,12 +148,10 @@ def _inside(candidates: list[Candidate], bpm_range: BpmRange) -> list[Candidate]
 
 
 def _shortlist(candidates: list[Candidate]) -> tuple[Candidate, ...]:
-    merged: dict[float, float] = {}
-    for bpm, probability in candidates:
-        merged[float(bpm)] = min(1.0, merged.get(float(bpm), 0.0) + float(probability))
-    ranked = sorted(merged.items(), key=lambda pair: -pair[1])[:MOST]
+    merged = fold_candidates(candidates, None)
+    ranked = sorted(merged, key=lambda each: -each.probability)[:MOST]
     return tuple(
-        Candidate(*pair)
-        for rank, pair in enumerate(ranked)
-        if rank < FEWEST or pair[1] >= WORTH_LISTING
+        each
+        for rank, each in enumerate(ranked)
+        if rank < FEWEST or each.probability >= WORTH_LISTING
     )
