@@ -32,7 +32,7 @@ LAYERS = (
     ("ratios",),
     ("result",),
     ("saving",),
-    ("arrays", "errors", "escapes", "limits"),
+    ("arrays", "errors", "escapes", "genres", "limits"),
     ("system",),
 )
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
