@@ -11,6 +11,7 @@ DEFAULTS: dict[str, object] = {
     "strategy": None,
     "model": None,
     "range": None,
+    "genre": "tag",
     "genre_ranges": {},
     "min_confidence": 0.0,
     "fix_confidence": tempokit.FIX_CONFIDENCE,
@@ -36,6 +37,9 @@ def subcommand() -> Subcommand:
     parser.usage = "%prog [options] [QUERY]"
     for names, text in SWITCHES:
         parser.add_option(*names, action="store_true", default=False, help=text)
+    parser.add_option(
+        "--genre", metavar="NAME|none", help="prefer this genre's tempos, not those of each track's"
+    )
     parser.add_option(
         "--scale", metavar="FACTOR", help="multiply stored tempos by 2, 1/2, 3/2 or 2/3"
     )

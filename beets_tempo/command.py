@@ -55,6 +55,7 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
         force=settings.force or flags.force,
         quiet=settings.quiet or flags.quiet,
         quick=settings.quick or flags.quick,
+        genre=settings.genre if flags.genre is None else flags.genre.strip().lower(),
     )
 
     matches = matching(lib, query)

@@ -23,7 +23,8 @@ def check(tagger: Tagger, items: Iterable[Item]) -> None:
 def fix(tagger: Tagger, items: Iterable[Item]) -> None:
     for item, verdict, tag in _disagreements(tagger, items, with_bars=True):
         if _fixable(tagger, verdict):
-            tagger.store(item, changes.computed(item, verdict.estimate, tag), "mended")
+            change = changes.computed(item, verdict.estimate, tag)
+            tagger.store(item, change, "mended", genre=verdict.estimate.genre)
         else:
             tagger.note(item, "left in doubt", verdict.comparison(item.bpm))
 

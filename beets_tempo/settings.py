@@ -32,10 +32,15 @@ class Settings:
     model: str | None
     configured_model: str | None
     bpm_range: BpmRange | None
+    genre: str
     genre_ranges: dict[str, BpmRange]
     min_confidence: float
     fix_confidence: float
     workers: int | None
+
+    def genre_of(self, item: Item) -> str:
+        """The library's genres stand for the file's tag, which may be older."""
+        return "; ".join(item.get("genres") or ()) if self.genre == "tag" else self.genre
 
     def range_of(self, item: Item) -> BpmRange | None:
         """The range of the track's first genre that has one, or else the general range."""
@@ -77,6 +82,7 @@ def read_settings(config: ConfigView, use_learned: bool = True) -> Settings:
         model=model,
         configured_model=configured,
         bpm_range=None if bpm_range is None else _range("range", bpm_range),
+        genre=_genre(config["genre"].get()),
         genre_ranges={
             _genre_key(str(genre)): _range(f"genre_ranges.{genre}", value)
             for genre, value in genres.items()
@@ -100,6 +106,14 @@ def _model(view: ConfigView, strategy: str | None) -> Any:
     if not isinstance(value, str) or value in ("default", *tempokit.shipped_models(strategy)):
         return value
     return view.as_filename()
+
+
+def _genre(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return "tag" if value else "none"
+    if not isinstance(value, str):
+        raise UserError(f"tempo.genre: must be tag, none or the name of a genre, not {value!r}")
+    return value.strip().lower()
 
 
 def _range(key: str, value: Any) -> BpmRange:

@@ -53,7 +53,9 @@ class Tagger:
             if estimate.confidence < self.settings.min_confidence:
                 self.note(item, "below min_confidence", f"confidence {estimate.confidence:.2f}")
             elif self.settings.force or not self.leaves_newer_tag(item, tag):
-                self.store(item, changes.computed(item, estimate, tag), "tagged")
+                self.store(
+                    item, changes.computed(item, estimate, tag), "tagged", genre=estimate.genre
+                )
 
     def analyse(
         self, items: Iterable[Item], is_wanted: Callable[[Item], bool], with_bars: bool = False
@@ -64,7 +66,8 @@ class Tagger:
 
         def jobs() -> Iterator[tempokit.Job]:
             for item in tracks:
-                job = tempokit.Job(syspath(item.path), None, self.settings.range_of(item))
+                bpm_range, genre = self.settings.range_of(item), self.settings.genre_of(item)
+                job = tempokit.Job(syspath(item.path), None, bpm_range, genre)
                 running[job] = item.id or 0
                 yield job
 
@@ -112,11 +115,19 @@ class Tagger:
     def complain(self, problem: str) -> None:
         self.log.error("{}", _printable(problem))
 
-    def store(self, item: Item, change: fields.Change, verdict: str, tag_too: bool = True) -> None:
+    def store(
+        self,
+        item: Item,
+        change: fields.Change,
+        verdict: str,
+        tag_too: bool = True,
+        genre: str | None = None,
+    ) -> None:
         exact, confidence = change.get(fields.EXACT), change.get(fields.CONFIDENCE)
         detail = f"{item.bpm} -> " if item.bpm else ""
         detail += f"{exact:.2f} BPM" if exact else f"{change['bpm']} BPM"
         detail += "" if confidence is None else f", confidence {confidence:.2f}"
+        detail += f", as {genre}" if genre else ""
         if self.pretend:
             self.tally[f"would be {verdict}"] += 1
             ui.print_(f"{item}: {detail}")

@@ -3,7 +3,9 @@
 import numpy as np
 
 from tempokit.features.bands import BAND_COUNT, FRAME_RATE, pack
-from tempokit.network.inference import Activations
+from tempokit.network.inference import Activations, segments_of
+from tempokit.network.meters import METER_CLASSES
+from tempokit.network.periodicity import HYPOTHESES
 from tempokit.rhythm.bars import METERS, WHOLE_METERS
 from tempokit.rhythm.counting import counted_beats
 from tempokit.rhythm.decoder import decode
@@ -26,12 +28,13 @@ def made_up(
     bass=None,
     onsets=None,
     chords=(),
+    heard=None,
     seconds=None,
     noise=0.005,
 ):
     """``bass`` and ``onsets`` are the times of such sounds, by default those of the ``beats``.
 
-    The notes change at the times in ``chords``.
+    The notes change at the times in ``chords``, and the network is sure of the meter ``heard``.
     """
     frames = round(FRAME_RATE * (seconds or max(beats) + 0.3))
     floor = np.random.default_rng(0).exponential(noise, frames).astype(np.float32)
@@ -41,8 +44,10 @@ def made_up(
     power[:, :6] += 100 * bumps(beats if bass is None else bass, frames)[:, np.newaxis]
     played = np.searchsorted(np.multiply(chords, FRAME_RATE), np.arange(frames), "right")
     power[:, 12:44] *= 1 + 100 * ((np.arange(32) + played[:, np.newaxis]) % 4 == 0)
+    chances = [0.97 if each == heard else 0.01 for each in METER_CLASSES] if heard else 0.25
+    meters = np.full((len(segments_of(frames)), len(HYPOTHESES), len(METER_CLASSES)), chances)
     bars = np.minimum(bumps(downbeats, frames), curve)
-    return Activations(curve + floor, bars, sounds + floor, pack(power))
+    return Activations(curve + floor, bars, sounds + floor, pack(power), meters)
 
 
 def at(bpm, counts, start=0.2):

@@ -19,7 +19,7 @@ PREFERRED_BLOCK_SIZE = 1024
 MAX_CHANNELS = tempokit.limits.MAX_CHANNELS
 
 OWN_MODEL = "own"
-MODELS = ("default", "tapped", OWN_MODEL)
+MODELS = ("default", "tapped", OWN_MODEL, "charted")
 # The grid must be known before any audio is, and so before Python starts.
 TEMPOGRAM_BPMS = tuple(40 * 2 ** (step / 48) for step in range(136))
 

@@ -86,7 +86,8 @@ class Estimate:
 
     ``candidates`` are ranked, and the first is the answer. ``steady`` is also None from a
     strategy that does not follow the tempo over time. ``timeline`` is there when asked for.
-    ``meter_template`` comes from the strategy ``meter`` alone.
+    ``meter_template`` comes from the strategy ``meter`` alone. ``genre`` names the genre whose
+    tempos were preferred, or several between commas; None if none was.
     """
 
     bpm: float | None
@@ -98,4 +99,5 @@ class Estimate:
     duration: float
     warnings: tuple[str, ...] = ()
     meter_template: MeterTemplate | None = None
+    genre: str | None = None
     timeline: Timeline | None = field(default=None, repr=False, compare=False)

@@ -48,7 +48,9 @@ class Verdict(NamedTuple):
         """The stored tempo beside the likeliest one, in words."""
         bpm, confidence = self.estimate.bpm or 0, self.estimate.confidence
         factor = self.level or f"{bpm / stored:.2f}"
-        return f"stored {stored:g}, found {bpm:.2f}, factor {factor}, confidence {confidence:.2f}"
+        found = f"found {bpm:.2f}, factor {factor}, confidence {confidence:.2f}"
+        genre = f", as {self.estimate.genre}" if self.estimate.genre else ""
+        return f"stored {stored:g}, {found}{genre}"
 
 
 def judge_tempo(stored: float, estimate: Estimate) -> Verdict:

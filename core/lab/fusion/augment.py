@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from lab.fusion import targets
-from lab.fusion.editing import Partners, in_triple_time
+from lab.fusion.editing import Partners, recut
 from lab.material.clips import Clip, Take
 from lab.material.piece import wander
 from tempokit.arrays import Array
@@ -22,19 +22,23 @@ TEXTURED = dict.fromkeys(("band", "pop909", "groove", "folk", "accompaniment"), 
 TEXTURED |= {"asap": 0.25, "sequence": 0.25}
 # stem: the chance that it is left out
 DROPPED = {"drums": 0.15, "bass": 0.1, "harmony": 0.05, "voice": 0.15}
-# The chances that a recording is cut to triple time, that another is played along with a clip,
-# and that the drums play alone, as in a loop.
-TRIPLE_CHANCE, PARTNER_CHANCE, SOLO_CHANCE = 0.06, 0.35, 0.08
+# The chances that a recording is played along with a clip, that the drums play alone, as in a loop,
+# and that the music starts late or ends early.
+PARTNER_CHANCE, SOLO_CHANCE, CUT_OFF_CHANCE = 0.35, 0.08, 0.08
+# Most charts name the producer's tempo, so the network is not always told that a label is one's.
+TOLD_CHANCE = 0.5
 
 
 class Batch(NamedTuple):
-    """Each field has a row for each crop. See ``targets`` for the last four."""
+    """Each field has a row for each crop. See ``targets`` for those after ``is_charted``."""
 
     inputs: Array
     harmony: Array
+    is_charted: Array
     curves: Array
     trust: Array
     tempos: Array
+    meter: Array
     has_pulse: Array
 
 
@@ -43,18 +47,22 @@ class Backing:
 
     def __init__(self, clips: list[Clip]) -> None:
         self.textures = [clip for clip in clips if clip.kind == "mood"]
+        self.sounds = [clip for clip in clips if clip.bpms[0] == 0]
         self.partners = Partners([clip for clip in clips if clip.fold is not None])
 
 
-def batch_of(clips: list[Clip], backing: Backing, frames: int, rng: Generator) -> Batch:
-    crops = [_crop(clip, backing, frames, rng) for clip in clips]
+def batch_of(
+    clips: list[Clip], backing: Backing, frames: int, edits: bool, rng: Generator
+) -> Batch:
+    """With ``edits``, some are cut into another meter, or cut off."""
+    crops = [_crop(clip, backing, frames, edits, rng) for clip in clips]
     return Batch(*(np.array(part, np.float32) for part in zip(*crops, strict=True)))
 
 
-def _crop(clip: Clip, backing: Backing, frames: int, rng: Generator) -> Batch:
+def _crop(clip: Clip, backing: Backing, frames: int, edits: bool, rng: Generator) -> Batch:
     take = clip.takes[rng.integers(len(clip.takes))]
-    if clip.fold is not None and rng.random() < TRIPLE_CHANCE:
-        clip, take = in_triple_time(clip, take, rng)
+    if edits:
+        clip, take = recut(clip, take, rng)
     if is_solo := "drums" in take.stems and rng.random() < SOLO_CHANCE:
         take = Take(take.speed, {"drums": take.stems["drums"]})
     pace = np.full(frames, 2 ** rng.normal(0, WARP_OCTAVES) if rng.random() < 0.5 else 1.0)
@@ -67,12 +75,20 @@ def _crop(clip: Clip, backing: Backing, frames: int, rng: Generator) -> Batch:
         power = power[:, np.clip(np.arange(BAND_COUNT) + rng.integers(-2, 3), 0, BAND_COUNT - 1)]
     if not is_solo:
         power = _backed(power, clip, (first + offsets) * take.speed / FRAME_RATE, backing, rng)
+    curves, trust = targets.curves(clip, take, first + offsets)
+    if edits and rng.random() < CUT_OFF_CHANCE:
+        part, sound = _instead_of_music(backing.sounds, frames, rng)
+        power[part] = sound * (power.mean() / (sound.mean() + 1e-20) * 10 ** rng.uniform(-2.5, 0.3))
+        curves[:, part], trust[:, part] = 0, 1
     level = log_spectrum(_recoloured(power, rng))
     return Batch(
         network_input(level),
         note_changes(level),
-        *targets.curves(clip, take, first + offsets),
+        np.array(clip.is_charted and rng.random() < TOLD_CHANCE),
+        curves,
+        trust,
         targets.tempos(clip, take, first + offsets),
+        targets.meter(clip) * edits,
         np.array(clip.bpms[0] != 0),
     )
 
@@ -88,6 +104,15 @@ def _backed(power: Array, clip: Clip, seconds: Array, backing: Backing, rng: Gen
     else:
         return power
     return power + np.float32(gain * power.mean() / (behind.mean() + 1e-20)) * behind
+
+
+def _instead_of_music(sounds: list[Clip], frames: int, rng: Generator) -> tuple[slice, Array]:
+    """The start or the end of a crop, and a sound without a pulse to fill it."""
+    take = sounds[rng.integers(len(sounds))].takes[0]
+    length = int(frames * rng.uniform(0.15, 0.55))
+    first = int(rng.integers(max(1, take.frames - length)))
+    sound = _read_at(_remixed(take, slice(first, first + length), rng), np.arange(length))
+    return slice(length) if rng.random() < 0.5 else slice(-length, None), sound
 
 
 def _remixed(take: Take, part: slice, rng: Generator) -> Array:

@@ -15,6 +15,23 @@ LEAD_FRAMES = 2.5
 FEWEST_BARS = 4
 # In octaves: how far a partner's own tempo may lie from the one that it is played at.
 PARTNER_REACH = 0.12
+# The beats of one or two bars of four that make a new bar, and how often that cut is made.
+# Some leave the meter as it was, so that the sound of a cut tells nothing.
+CUTS = {
+    (0, 1): 0.002,
+    (0, 3): 0.002,
+    (0, 1, 2): 0.025,
+    (0, 1, 3): 0.025,
+    (0, 1, 2, 7): 0.005,
+    (0, 1, 2, 1): 0.005,
+    (0, 1, 2, 3, 3): 0.006,
+    (0, 1, 2, 2, 3): 0.005,
+    (0, 1, 1, 2, 3): 0.005,
+    (0, 1, 2, 6, 7): 0.004,
+    (0, 1, 2, 3, 4, 5, 6): 0.007,
+    (0, 1, 2, 3, 4, 5, 7): 0.005,
+    (0, 1, 2, 3, 1, 2, 3): 0.004,
+}
 
 
 def first_bar_of_four(clip: Clip) -> int | None:
@@ -25,14 +42,16 @@ def first_bar_of_four(clip: Clip) -> int | None:
     return int(firsts[0]) if (np.diff(firsts) == 4).all() else None
 
 
-def in_triple_time(clip: Clip, take: Take, rng: Generator) -> tuple[Clip, Take]:
-    """Without the third or the fourth beat of each bar. Few of the recordings are waltzes."""
-    first = first_bar_of_four(clip)
-    if first is None or clip.beats is None:
+def recut(clip: Clip, take: Take, rng: Generator) -> tuple[Clip, Take]:
+    """At times in another meter, since nearly all recordings are in four."""
+    drawn = np.searchsorted(np.cumsum([*CUTS.values()]), rng.random())
+    if drawn == len(CUTS) or clip.beats is None or (first := first_bar_of_four(clip)) is None:
         return clip, take
+    bar = np.array([*CUTS][drawn])
     scale = FRAME_RATE / take.speed
     edges = clip.beats[first:] * scale - LEAD_FRAMES
-    kept = np.flatnonzero(np.arange(len(edges) - 1) % 4 != rng.integers(2, 4))
+    firsts = np.arange(0, len(edges) - 1 - bar.max(), 4 if bar.max() < 4 else 8)
+    kept = (firsts[:, np.newaxis] + bar).ravel()
     starts = np.concatenate([[0], np.cumsum(np.diff(edges)[kept])])
     frames = np.arange(int(starts[-1]))
     beat = np.searchsorted(starts, frames, "right") - 1
@@ -41,7 +60,7 @@ def in_triple_time(clip: Clip, take: Take, rng: Generator) -> tuple[Clip, Take]:
     sources = np.clip(frames + shifts[beat], 0, take.frames - 1)
     beats = (edges[kept] + LEAD_FRAMES - shifts) / scale
     return (
-        replace(clip, bpms=(clip.bpms[0], np.nan), beats=beats, downbeats=beats[::3]),
+        replace(clip, bpms=(clip.bpms[0], np.nan), beats=beats, downbeats=beats[:: len(bar)]),
         Take(take.speed, {name: stem[sources] for name, stem in take.stems.items()}),
     )
 

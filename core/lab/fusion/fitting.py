@@ -20,9 +20,8 @@ from tempokit.features.lags import STEPS_PER_OCTAVE
 # From 5 to 24 s. A batch holds about as many frames whatever its crops' length.
 CROP_FRAMES = (240, 400, 600, 600, 800, 800, 800, 1200)
 BATCH_FRAMES, MOST_CROPS = 9600, 24
-# The losses of beats, downbeats and backbeats, beside 1 for each convention's tempo.
-CURVE_WEIGHTS = (6.0, 9.0, 3.0)
-PULSE_WEIGHT = 0.5
+# Of these losses, beside 1 for each convention's tempo.
+METER_WEIGHT, PULSE_WEIGHT = 0.2, 0.5
 # The share of labels taken to be half the tempo, and again to be double. So a label that all else
 # speaks against has little pull.
 DISPUTED = 0.03
@@ -42,14 +41,18 @@ class Stage:
     """``shares`` says how often each kind of clip is drawn.
 
     ``balance`` evens out the tempos: 0 leaves them as they come, and 1 makes all as frequent.
-    ``taught`` unlabelled clips are offered to the teacher at each step.
+    ``curve_weights`` are those of the losses of beats, downbeats and backbeats.
+    ``taught`` unlabelled clips are offered to the teacher at each step. The meter is learned
+    only with ``edits``, which cut clips anew.
     """
 
     shares: dict[str, float]
     steps: int
     rate: float
     balance: float
+    curve_weights: tuple[float, float, float]
     taught: int = 0
+    edits: bool = False
 
 
 def fit(network: Network, clips: list[Clip], stage: Stage, seed: int, checkpoint: Path) -> Network:
@@ -75,9 +78,9 @@ def fit(network: Network, clips: list[Clip], stage: Stage, seed: int, checkpoint
         if stage.taught and step > UNTAUGHT_SHARE * stage.steps and frames <= TEACHER_FRAMES:
             offered = rng.integers(len(unlabelled), size=stage.taught)
             chosen += teacher.labelled([unlabelled[index] for index in offered], PRECISION)
-        batch = batch_of(chosen, backing, frames, rng)
+        batch = batch_of(chosen, backing, frames, stage.edits, rng)
         network.zero_grad()
-        loss(network, batch).backward()
+        loss(network, batch, stage).backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 2.0, foreach=True)
         ease = min((step + 1) / WARM_UP_STEPS, 1, (1 - step / stage.steps) / COOL_DOWN_SHARE + 0.01)
         for optimiser, share in zip(optimisers, (1, ADAM_RATE), strict=True):
@@ -104,14 +107,17 @@ def chances(clips: list[Clip], stage: Stage) -> Array:
     return weights / weights.sum()
 
 
-def loss(network: Network, batch: Batch) -> Tensor:
-    inputs, harmony, curves, trust, tempos, has_pulse = map(torch.from_numpy, batch)
-    curve_logits, scores, pulse_logits = network(inputs, harmony, PRECISION)
-    curve_losses = binary_loss(curve_logits, curves, trust, reduction="none").mean((0, 2))
+def loss(network: Network, batch: Batch, stage: Stage) -> Tensor:
+    inputs, harmony, is_charted, curves, trust, tempos, meter, pulse = map(torch.from_numpy, batch)
+    logits = network(inputs, harmony, is_charted, PRECISION)
+    curve_losses = binary_loss(logits.curves, curves, trust, reduction="none").mean((0, 2))
+    # The meter is counted in beats, so it is known at the right tempo alone.
+    meters = tempos[:, 0, :, None] * meter[:, None]
     return (
-        -(tempos * _as_labelled(scores.softmax(2)).log()).sum((1, 2)).mean()
-        + curve_losses @ torch.tensor(CURVE_WEIGHTS)
-        + PULSE_WEIGHT * binary_loss(pulse_logits, has_pulse)
+        -(tempos * _as_labelled(logits.tempos.softmax(2)).log()).sum((1, 2)).mean()
+        + curve_losses @ torch.tensor(stage.curve_weights)
+        - METER_WEIGHT * (meters * logits.meters.log_softmax(2)).sum((1, 2)).mean()
+        + PULSE_WEIGHT * binary_loss(logits.pulse, pulse)
     )
 
 

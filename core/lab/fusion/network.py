@@ -13,14 +13,15 @@ from tempokit.network import periodicity
 from tempokit.network.forward import CURVE_GAIN
 from tempokit.network.harmony import HARMONY_CHANNELS, STEP_FRAMES
 from tempokit.network.inputs import INPUT_CHANNELS, PLAIN_CURVES
+from tempokit.network.meters import METER_CLASSES
 from tempokit.network.periodicity import HYPOTHESES, RATIOS, TEMPO_BASIS
 from tempokit.network.weights import Dilations
 
 DILATIONS = Dilations(early=(1, 2, 4), slow=(1, 2, 4, 8, 16, 32), late=(1, 2, 4))
 # The first curves learn beats, downbeats and backbeats; the others, whatever tells the tempo.
 TAUGHT_CURVES = 3
-# One output for each convention: the default, and the tapped one.
-CONVENTIONS = 2
+# The tempo that is written down, by a musician or in a chart, and the one that is tapped.
+SCORES = 2
 SLOW_DROPOUT, PERIODICITY_DROPOUT, SUMMARY_DROPOUT, STYLE_DROPOUT = 0.15, 0.1, 0.2, 0.1
 STYLE_LAYERS = ("style_front", "style", "style_effects")
 
@@ -32,6 +33,15 @@ class Widths(NamedTuple):
     hidden: int = 64
     units: int = 32
     style: int = 48
+
+
+class Logits(NamedTuple):
+    """For each crop: ``(curves, frames)``, ``(SCORES, hypotheses)``, ``(hypotheses, meters)``."""
+
+    curves: Tensor
+    tempos: Tensor
+    meters: Tensor
+    pulse: Tensor
 
 
 class Layer(nn.Module):
@@ -83,18 +93,27 @@ class Network(nn.Module):
         self.style = Layer(style, style)
         self.style_effects = Layer(style, TEMPO_BASIS.shape[1] + hidden, 0.2)
         self.evidence = Layer(hidden, units)
-        self.score = Layer(units, CONVENTIONS)
+        self.score = Layer(units, SCORES)
         self.pulse = Layer(hidden, 1)
+        self.meter = Layer(hidden, len(METER_CLASSES), 0.3)
+        # What it adds to these biases to be told that the label is a chart's.
+        sizes = {"harmony_bias": slow, "template_bias": hidden, "style_bias": style}
+        self.charted = nn.ParameterDict({name: torch.zeros(size) for name, size in sizes.items()})
 
     def forward(
-        self, inputs: Tensor, harmony: Tensor, precision: torch.dtype = torch.float32
-    ) -> tuple[Tensor, Tensor, Tensor]:
-        """The logits of the taught curves, of each convention's tempos, and of a pulse."""
+        self,
+        inputs: Tensor,
+        harmony: Tensor,
+        is_charted: Tensor,
+        precision: torch.dtype = torch.float32,
+    ) -> Logits:
+        told = {name: torch.outer(is_charted, bias) for name, bias in self.charted.items()}
         state = relu(self.front(inputs.to(precision)))
         for block in self.early:
             state = state + relu(block(state))
         steps = self.down(state.reshape(*harmony.shape[:2], -1))
         steps = steps + self.harmony(harmony.to(precision))
+        steps = steps + told["harmony_bias"][:, None].to(precision)
         for block, mix in zip(self.slow_blocks, self.slow_mix, strict=True):
             steps = steps + mix(self._without_channels(relu(block(steps)), SLOW_DROPOUT))
         state = state + self.up(steps).reshape(state.shape)
@@ -103,22 +122,29 @@ class Network(nn.Module):
         logits = self.curves(state).float().transpose(1, 2)
 
         summary = self.summary(self._mean(state)) + self.slow_summary(self._mean(steps))
-        context = self.tempo(torch.from_numpy(TEMPO_BASIS)) + summary[:, None]
+        context = (
+            self.tempo(torch.from_numpy(TEMPO_BASIS)) + (summary + told["template_bias"])[:, None]
+        )
         plain = torch.from_numpy(PLAIN_CURVES) @ inputs.transpose(1, 2)
         hidden = relu(
             self.learned(self._periodicities(CURVE_GAIN * logits.sigmoid(), precision))
             + self.plain(self._periodicities(plain, precision))
             + context.to(precision)
         )
-        preference, gains = self._style(inputs.to(precision))
+        preference, gains = self._style(inputs.to(precision), told["style_bias"])
         hidden = hidden * gains[:, None].to(precision)
         scores = self.score(relu(self.evidence(hidden)).float()).transpose(1, 2)
-        scores = scores + preference[:, None]
-        return logits[:, :TAUGHT_CURVES], scores, self.pulse(hidden.amax(1).float())[:, 0]
+        return Logits(
+            logits[:, :TAUGHT_CURVES],
+            scores + preference[:, None],
+            self.meter(hidden).float(),
+            self.pulse(hidden.amax(1).float())[:, 0],
+        )
 
-    def _style(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
+    def _style(self, inputs: Tensor, told: Tensor) -> tuple[Tensor, Tensor]:
         sound = relu(self.style_front(inputs)).float().mean(1)
-        effects = self.style_effects(relu(self.style(dropout(sound, STYLE_DROPOUT, self.training))))
+        style = relu(self.style(dropout(sound, STYLE_DROPOUT, self.training)) + told)
+        effects = self.style_effects(style)
         basis = torch.from_numpy(TEMPO_BASIS)
         return effects[:, : basis.shape[1]] @ basis.T, 1 + effects[:, basis.shape[1] :]
 
@@ -161,21 +187,21 @@ class _AtRatios(torch.autograd.Function):
         return total
 
 
-def arrays_of(members: list[Network], convention: int) -> dict[str, Array]:
-    """The arrays of a model file. The members' scores are averaged."""
-    weights = [_weights(member) for member in members]
-    arrays = {name: np.stack([each[name] for each in weights]) for name in weights[0]}
-    # Each member's last unit is its style's preference, which counts in full.
-    scores = np.ravel([[*member.score.arrays()[0][:, convention], 1] for member in members])
-    return arrays | {
-        "score": (scores / len(members)).astype(np.float32),
+def arrays_of(network: Network, score: int = 0, is_charted: bool = False) -> dict[str, Array]:
+    """The arrays of a model file, which holds an ensemble of one."""
+    weights = _weights(network)
+    for name, bias in network.charted.items():
+        weights[name] = weights[name] + np.float32(is_charted) * bias.detach().numpy()
+    return {name: array[np.newaxis] for name, array in weights.items()} | {
+        # The last unit is the style's preference, which counts in full.
+        "score": np.append(network.score.arrays()[0][:, score], np.float32(1)),
         "prior": np.zeros(len(HYPOTHESES), np.float32),
     }
 
 
 def _weights(network: Network) -> dict[str, Array]:
     arrays: dict[str, Array] = {}
-    for name in ("front", "harmony", "up", "curves", "evidence", "pulse", *STYLE_LAYERS):
+    for name in ("front", "harmony", "up", "curves", "evidence", "meter", "pulse", *STYLE_LAYERS):
         arrays[name], arrays[f"{name}_bias"] = getattr(network, name).arrays()
     stacks: dict[str, list[Any]] = {
         "blocks": [*network.early, *network.late],

@@ -6,12 +6,15 @@ from lab.material.clips import Clip, Take
 from tempokit.arrays import Array
 from tempokit.features.bands import FRAME_RATE
 from tempokit.features.lags import STEPS_PER_OCTAVE
+from tempokit.network.meters import METER_CLASSES, meter_class
 from tempokit.network.periodicity import HYPOTHESES
 
 TEMPO_SPREAD_STEPS = 0.9
 BEAT_SPREAD_FRAMES, BAR_SPREAD_FRAMES = 1.1, 1.3
 # Nobody has checked the charts' bar lines, and a score's beat is not always a listener's.
 BAR_TRUST, TEMPO_TRUST = {"charted": 0.6}, {"asap": 0.5}
+# Odd bars are so rare that the network would never believe in one.
+METER_WEIGHTS = np.array([1, 1, 1, 4])
 # Their tempo may change inside an excerpt, so it is read from the crop's own beats.
 PERFORMED = ("asap", "pop909", "band")
 
@@ -61,6 +64,15 @@ def tempos(clip: Clip, take: Take, positions: Array) -> Array:
         bpm = 120 / np.median(beats[2:] - beats[:-2]) if len(beats) > 4 else bpm
     speed = take.speed * (positions[-1] - positions[0]) / (len(positions) - 1)
     return np.array([TEMPO_TRUST.get(clip.kind, 1) * _around(bpm * speed), _around(tapped * speed)])
+
+
+def meter(clip: Clip) -> Array:
+    """A value for each of ``METER_CLASSES``; all zero if the bars are unknown."""
+    target = np.zeros(len(METER_CLASSES))
+    if clip.beats is not None and clip.downbeats is not None and len(clip.downbeats) > 2:
+        beats = int(np.median(np.diff(first_beats(clip.beats, clip.downbeats))))
+        target[meter_class(beats)] = BAR_TRUST.get(clip.kind, 1)
+    return target * METER_WEIGHTS
 
 
 def _bumps(events: Array, positions: Array, spread: float) -> Array:

@@ -12,8 +12,10 @@ import torch
 from lab.fusion.network import Network
 from lab.material.clips import Clip
 from tempokit.features.bands import unpack
+from tempokit.network.forward import softmax
 from tempokit.network.harmony import note_changes
 from tempokit.network.inputs import log_spectrum, network_input
+from tempokit.network.periodicity import HYPOTHESES
 from tempokit.strategies.fusion.candidates import peaks
 
 # The unlabelled clips are only a little longer than this.
@@ -21,6 +23,9 @@ TEACHER_FRAMES = 800
 SURE = 0.7
 # The average reaches back about this many steps.
 MEMORY_STEPS = 2000
+# These clips are the music that people own, which is slower than the labelled clips. The teacher
+# knows that, so the network learns it from their sound, and fast styles stay fast.
+LOG_PRIOR = -1.5 * np.log(HYPOTHESES)
 
 
 class Teacher:
@@ -42,8 +47,8 @@ class Teacher:
             torch.from_numpy(np.array([view(level) for level in levels], np.float32))
             for view in (network_input, note_changes)
         )
-        scores = self.network(inputs, harmony, precision)[1][:, 0]
-        best = [peaks(each)[0] for each in scores.double().softmax(1).numpy()]
+        scores = self.network(inputs, harmony, torch.zeros(len(clips)), precision).tempos[:, 0]
+        best = [peaks(each)[0] for each in softmax(scores.numpy() + LOG_PRIOR)]
         return [
             replace(clip, bpms=(bpm, np.nan))
             for clip, (bpm, probability) in zip(clips, best, strict=True)

@@ -35,6 +35,11 @@ class Clip:
     downbeats: Array | None
     takes: list[Take]
 
+    @property
+    def is_charted(self) -> bool:
+        """A game's chart may count double where a musician would not."""
+        return self.kind.startswith("charted")
+
 
 def spectrogram(samples: Array, speed: float = 1.0, transpose: float = 1.0) -> Array:
     """Another hop changes the speed alone, and another filterbank the pitch alone."""

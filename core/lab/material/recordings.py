@@ -2,6 +2,8 @@
 
 import csv
 import zlib
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -14,14 +16,17 @@ from tempokit.arrays import Array
 from tempokit.audio.files import AudioFile
 from tempokit.audio.mono import SAMPLE_RATE
 
+FOLDS = range(5)
 # table: the takes of each of its clips
-TAKES = {"tempo": 8, "loops": 3, "pulseless": 6, "mood": 3}
+TAKES = {"tempo": 8, "songs": 6, "loops": 3, "pulseless": 6, "mood": 3}
 STRETCH_OCTAVES = 0.11
 TRANSPOSE_OCTAVES = 0.15
 ON_A_SHELF = 200
 LOOP_METER = 4
 # Only a loop that is cut this exactly, in seconds, is sure to start on its first beat.
 EXACT_CUT = 0.02
+# An excerpt of a song needs this many of its labelled beats.
+FEWEST_BEATS = 16
 
 Row = dict[str, str]
 
@@ -65,14 +70,32 @@ def _clips(corpus: Path, name: str, rows: list[Row]) -> list[Clip]:
         elif name == "loops":
             samples, beats = _repeated(samples, bpm)
             downbeats = None if beats is None else beats[::LOOP_METER]
-        changes = [(0, 0), *np.clip(rng.normal(size=(TAKES[name] - 1, 2)), -2, 2)]
-        takes = [_take(samples, *change) for change in changes]
         # The mood clips have no tempo to give away, so every fold may hear them.
         fold = None if name == "mood" else int(row["fold"])
         bpms = (bpm, float(row.get("bpm_tapped") or "nan"))
-        kind = row.get("collection", name)
-        clips.append(Clip(row["path"], kind, fold, bpms, beats, downbeats, takes))
+        whole = Clip(row["path"], row.get("collection", name), fold, bpms, beats, downbeats, [])
+        for clip, own in _excerpts(whole, samples) if name == "songs" else [(whole, samples)]:
+            changes = [(0, 0), *np.clip(rng.normal(size=(TAKES[name] - 1, 2)), -2, 2)]
+            clips.append(replace(clip, takes=[_take(own, *change) for change in changes]))
     return clips
+
+
+def _excerpts(song: Clip, samples: Array) -> Iterator[tuple[Clip, Array]]:
+    """All of a song, intro and ending too. Each part has the tempo of its own beats."""
+    start, song = 0.0, replace(song, kind=f"{song.kind} songs")
+    for part in np.array_split(samples, round(len(samples) / LENGTH) or 1):
+        end = start + len(part) / SAMPLE_RATE
+        if song.beats is None or song.downbeats is None:
+            yield song, part
+        else:
+            beats, downbeats = (
+                each[(each >= start) & (each < end)] - start
+                for each in (song.beats, song.downbeats)
+            )
+            if len(beats) >= FEWEST_BEATS:
+                bpms = (120 / np.median(beats[2:] - beats[:-2]), np.nan)
+                yield replace(song, bpms=bpms, beats=beats, downbeats=downbeats), part
+        start = end
 
 
 def _seed(row: Row) -> int:

@@ -35,6 +35,7 @@ GROOVES = {
     "swing": Groove(2, (110, 305), 3, "............", "............", "x..x.xx..x.x"),
     "compound": Groove(2.5, (42, 120), 3, "x.....", "...x..", "xxxxxx"),
     "trap": Groove(0, (118, 172), 4, "x...............", "........x.......", "x.x.x.x.x.x.x.x."),
+    "offbeat": Groove(0, (112, 165), 4, "x...x...x...x...", "....x.......x...", "..x...x...x...x."),
 }
 # Of the grooves in four, this share gets a beat more or less in each bar.
 ODD_BAR_SHARE = 0.08
@@ -84,6 +85,22 @@ def sequence(rng: Generator, name: str | None = None) -> Piece:
         stems["harmony"] = stems.get("harmony", 0) + pad * _ducking(grid, rng)
     beats = grid.times[:: grid.division]
     return Piece(_finished(stems, rng), grid.bpm, beats, grid.times[:: grid.bar])
+
+
+def offbeat(rng: Generator) -> Piece:
+    """Bass and chords between the kicks, which may be far quieter. It is no oom-pah at double."""
+    grid = _Grid(GROOVES["offbeat"], rng)
+    drums, notes = _drums("floor", grid, rng), _bass("offbeat", grid, rng)
+    if rng.random() < 0.4:
+        drums, kick = np.zeros(LENGTH), sounds.kick(rng)
+        for time in grid.times[:: grid.division]:
+            place(drums, kick, time)
+    if rng.random() < 0.7:
+        notes += _line("offbeat", grid, rng)
+    # One stem, since without its drums the beat could not be told.
+    mix = notes + drums * (notes.std() / drums.std() * 10 ** rng.uniform(-1.5, 0.3))
+    beats = grid.times[:: grid.division]
+    return Piece(_finished({"mix": mix}, rng), grid.bpm, beats, grid.times[:: grid.bar])
 
 
 def metronome(rng: Generator) -> Piece:
@@ -157,7 +174,7 @@ def _bass(name: str, grid: _Grid, rng: Generator) -> Array:
     places = np.arange(grid.bar)
     if name == "swing":
         pattern = places % grid.division == 0
-    elif name in ("floor", "kick") and rng.random() < 0.5:
+    elif name == "offbeat" or (name in ("floor", "kick") and rng.random() < 0.5):
         pattern = places % grid.division == 2
     elif name == "trap":
         pattern = _with_pickups(places == 0, 0.12, rng)
@@ -175,7 +192,9 @@ def _line(name: str, grid: _Grid, rng: Generator) -> Array:
     """Chords or an arpeggio. Some repeat against the beat, or against the bar."""
     places, choice = np.arange(grid.bar), rng.random()
     figure: list[tuple[int, ...]] = [(0, 2, 4) if rng.random() < 0.6 else (0,)]
-    if choice < 0.3:
+    if name == "offbeat":
+        pattern = grid.steps % 4 == 2
+    elif choice < 0.3:
         length = rng.choice([1, 3, 6] if grid.division == 3 else [2, 3, 4, 5, 6, 7, 8])
         figure = [(int(above),) for above in rng.choice([0, 2, 4, 6, 7], length)]
         every = 2 if grid.division == 4 and (grid.bpm > 150 or rng.random() < 0.6) else 1

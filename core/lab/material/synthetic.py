@@ -22,6 +22,7 @@ COUNTS = {
     "swing": 300,
     "funk": 300,
     "trap": 200,
+    "offbeat": 200,
     "metronome": 200,
     "noise": 700,
     "speech": 400,
@@ -58,13 +59,12 @@ def _piece(corpus: Path, kind: str, number: int) -> Piece:
         return excerpts.excerpt(corpus, kind, number, rng)
     from lab.material import accompaniments, pulseless, sequencer
 
-    if kind in sequencer.GROOVES:
-        return sequencer.sequence(rng, kind)
     makers: dict[str, Callable[[np.random.Generator], Piece]] = {
         "accompaniment": accompaniments.accompaniment,
         "sequence": sequencer.sequence,
+        "offbeat": sequencer.offbeat,
         "metronome": sequencer.metronome,
         "noise": pulseless.noise,
         "speech": pulseless.speech,
     }
-    return makers[kind](rng)
+    return makers[kind](rng) if kind in makers else sequencer.sequence(rng, kind)

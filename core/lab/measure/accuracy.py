@@ -1,48 +1,88 @@
-"""The default's tempo and confidence, each clip judged by a network that has not seen its fold."""
+"""The tempo and the confidence, each recording judged by a network that has not seen its fold.
+
+Whole songs take the same path as a user's files, and may be decided from a few segments.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 import tempokit
-from lab.fusion.recipe import CONVENTIONS
+from lab.material.recordings import Row
+from lab.measure.cases import Case, cases_of
 from lab.measure.corpus import TUNING_FOLDS, Corpus
-from lab.measure.default import fold_model, judges
+from lab.measure.default import fold_model
+from lab.measure.peers import tempocnn_answers
 from tempokit import metrics
 from tempokit.analysis.pipeline import Pipeline
+from tempokit.analysis.settings import resolve
 from tempokit.arrays import Array
 from tempokit.result import Estimate
-from tempokit.strategies.examples import Example
 
 SLOW_BELOW, FAST_FROM = 80, 170
 CONFIDENCE_BANDS = ((0.9, 1.1), (0.7, 0.9), (0.5, 0.7), (0, 0.5))
+WRONG_TAG_SHARE, WRONG_TAG_DRAWS = 0.2, 5
 
 
 def tempo(corpus: Corpus) -> None:
-    examples = corpus.examples("bpm")
-    results = _results(corpus, examples, "default")
-    truths = np.array([example.label.bpm for example in examples])
-    answers = np.array([result.bpm for result in results])
-    for name, chosen in _groups(corpus, truths).items():
-        _show(f"{name}, on bpm", answers[chosen], truths[chosen])
+    cases = _cases(corpus)
+    rows, results = [case.row for case in cases], _results(corpus, cases)
+    answers = np.array([result.bpm or 0 for result in results])
+    _show_groups(rows, answers)
+    groups, right = _groups(rows), _errors(rows, answers) == "1"
+    exact = right & (_column(rows, "exact") == "1")
+    within = np.mean(np.abs(answers - _column(rows, "bpm").astype(float))[exact] <= 0.1)
+    print(f"exact labels at the right level, within 0.1 BPM: {within:.1%} of {exact.sum()}")
+    print(f"music without a tempo: {np.sum(answers == 0)} of {len(answers)}")
+    confidence = np.array([result.confidence for result in results])
+    for name in ("ordinary clips", "ordinary songs", "charted clips"):
+        _show_confidence(name, confidence[groups[name]], right[groups[name]])
 
-    right = _right(results, examples)
-    exact = right & (_column(corpus, "exact") == "1")
-    within = np.mean(np.abs(answers[exact] - truths[exact]) <= 0.1)
-    print(f"exact clips at the right level, within 0.1 BPM: {within:.1%} of {exact.sum()}")
-    print(f"music without a tempo: {sum(answer is None for answer in answers)} of {len(answers)}")
-    _show_confidence(results, right)
+
+def tempocnn(corpus: Corpus) -> None:
+    rows = corpus.table("tempo") + corpus.table("songs")
+    _show_groups(rows, np.array(tempocnn_answers(corpus, [row["path"] for row in rows])))
+
+
+def charted(corpus: Corpus) -> None:
+    cases = _cases(corpus)
+    answers = [result.bpm or 0 for result in _results(corpus, cases, "charted")]
+    _show_groups([case.row for case in cases], np.array(answers))
+
+
+def genres(corpus: Corpus) -> None:
+    """GTZAN's genres as tags; and with some of them swapped for another of its genres."""
+    cases = [case for case in _cases(corpus) if case.row["collection"] == "gtzan"]
+    tags = [case.row["genre"] for case in cases]
+    truths = np.array([float(case.row["bpm"]) for case in cases])
+
+    def answers(own: Sequence[str]) -> Array:
+        for case, tag in zip(cases, own, strict=True):
+            case.features.genre = tag
+        return np.array([result.bpm or 0 for result in _results(corpus, cases)])
+
+    _show("GTZAN without tags", answers([""] * len(tags)), truths)
+    _show("GTZAN with its genres", answers(tags), truths)
+    rng, draws = np.random.default_rng(0), []
+    for _ in range(WRONG_TAG_DRAWS):
+        spoiled = list(tags)
+        for index in rng.permutation(len(tags))[: round(WRONG_TAG_SHARE * len(tags))]:
+            spoiled[index] = str(rng.choice(sorted(set(tags) - {tags[index]})))
+        draws.append(answers(spoiled))
+    title = f"GTZAN with {WRONG_TAG_SHARE:.0%} of them wrong"
+    _show(title, np.concatenate(draws), np.tile(truths, WRONG_TAG_DRAWS))
 
 
 def tapped(corpus: Corpus) -> None:
-    examples = corpus.examples("bpm_tapped")
-    for convention in CONVENTIONS:
-        results = _results(corpus, examples, convention)
-        answers = [result.bpm for result in results]
-        truths = [example.label.bpm for example in examples]
-        _show(f"{convention} on bpm_tapped", np.array(answers), np.array(truths))
-        if CONVENTIONS[convention] == "bpm_tapped":
-            _show_confidence(results, _right(results, examples))
+    cases = [case for case in _cases(corpus) if case.row.get("bpm_tapped")]
+    rows = [case.row | {"bpm": case.row["bpm_tapped"]} for case in cases]
+    for convention in ("default", "tapped"):
+        results = _results(corpus, cases, convention)
+        answers = np.array([result.bpm or 0 for result in results])
+        _show(f"{convention} on bpm_tapped", answers, _column(rows, "bpm").astype(float))
+    confidence = np.array([result.confidence for result in results])
+    _show_confidence("tapped", confidence, _errors(rows, answers) == "1")
 
 
 def pulseless(corpus: Corpus) -> None:
@@ -55,52 +95,72 @@ def pulseless(corpus: Corpus) -> None:
     print(f"pulseless sounds with a tempo: {len(mistaken)} of {len(rows)} {mistaken}")
 
 
-def _results(corpus: Corpus, examples: Sequence[Example], convention: str) -> list[Estimate]:
+def _cases(corpus: Corpus) -> list[Case]:
     return [
-        Pipeline(judge).conclude(examples[index].features)
-        for index, judge in judges(corpus, examples, convention)
+        replace(case, features=replace(case.features, cache={}))
+        for kind in ("clips", "songs")
+        for case in cases_of(corpus, kind)
     ]
 
 
-def _right(results: Sequence[Estimate], examples: Sequence[Example]) -> Array:
-    pairs = zip(results, examples, strict=True)
-    return np.array(
-        [metrics.error_class(result.bpm, label.bpm or 0) == "1" for result, (label, _) in pairs]
-    )
+def _results(corpus: Corpus, cases: Sequence[Case], convention: str = "default") -> list[Estimate]:
+    models = (fold_model(corpus, case.row["fold"], convention) for case in cases)
+    return [
+        Pipeline.of(resolve(None, model, None)).conclude(case.features)
+        for case, model in zip(cases, models, strict=True)
+    ]
 
 
-def _show_confidence(results: Sequence[Estimate], right: Array) -> None:
-    confidence = np.array([result.confidence for result in results])
-    for low, high in CONFIDENCE_BANDS:
-        inside = (confidence >= low) & (confidence < high)
-        print(
-            f"confidence from {low}: {inside.mean():.1%} of answers, "
-            f"mean {confidence[inside].mean():.1%}, right {right[inside].mean():.1%}"
-        )
+def _column(rows: Sequence[Row], name: str) -> Array:
+    return np.array([row.get(name, "") for row in rows])
 
 
-def _column(corpus: Corpus, name: str) -> Array:
-    return np.array([row[name] for row in corpus.rows.values()])
+def _errors(rows: Sequence[Row], answers: Array) -> Array:
+    pairs = zip(answers.tolist(), rows, strict=True)
+    return np.array([metrics.error_class(bpm or None, float(row["bpm"])) for bpm, row in pairs])
 
 
-def _groups(corpus: Corpus, truths: Array) -> dict[str, Array]:
-    collections, genres, batches = (_column(corpus, n) for n in ("collection", "genre", "batch"))
-    gtzan, slow, fast = collections == "gtzan", truths < SLOW_BELOW, truths >= FAST_FROM
-    extremes = {f"under {SLOW_BELOW}": slow, f"from {FAST_FROM}": fast}
+def _groups(rows: Sequence[Row]) -> dict[str, Array]:
+    """Ordinary music is all but the charted. Songs belong to no batch."""
+    collections, genres, batches = (_column(rows, n) for n in ("collection", "genre", "batch"))
+    truths, folds = _column(rows, "bpm").astype(float), _column(rows, "fold").astype(int)
+    ordinary, songs, gtzan = collections != "charted", batches == "", collections == "gtzan"
+    names = np.char.add(collections, np.where(songs, " songs", " clips"))
     return (
-        {"all": truths > 0}
-        | {f"batch {batch}": batches == batch for batch in np.unique(batches)}
-        | {str(collection): collections == collection for collection in np.unique(collections)}
-        | extremes
-        | {f"batch 2, {name}": chosen & (batches == "2") for name, chosen in extremes.items()}
-        | {"folds not used for tuning": ~np.isin(_column(corpus, "fold").astype(int), TUNING_FOLDS)}
+        {"ordinary": ordinary, "ordinary clips": ordinary & ~songs}
+        | {"ordinary songs": ordinary & songs, "all clips": ~songs}
+        | {str(name): names == name for name in np.unique(names)}
+        | {"composed clips of batches 1 and 2": (names == "composed clips") & (batches != "3")}
+        | {f"batch {batch}": batches == batch for batch in np.unique(batches[~songs])}
+        | {f"ordinary, under {SLOW_BELOW}": ordinary & (truths < SLOW_BELOW)}
+        | {f"ordinary, from {FAST_FROM}": ordinary & (truths >= FAST_FROM)}
+        | {"ordinary, folds not used for tuning": ordinary & ~np.isin(folds, TUNING_FOLDS)}
         | {f"gtzan {genre}": gtzan & (genres == genre) for genre in np.unique(genres[gtzan])}
     )
 
 
+def _show_groups(rows: Sequence[Row], answers: Array) -> None:
+    groups, truths = _groups(rows), _column(rows, "bpm").astype(float)
+    for name, chosen in groups.items():
+        _show(f"{name}, on bpm", answers[chosen], truths[chosen])
+    errors = _errors(rows, answers)[groups["ordinary"]]
+    fast = errors[answers[groups["ordinary"]] >= FAST_FROM]
+    print(f"ordinary: {np.sum(errors == '2')} doubled, {np.sum(errors == '1/2')} halved")
+    print(f"ordinary: {np.mean(fast == '1'):.1%} of {len(fast)} answers from {FAST_FROM} are right")
+
+
+def _show_confidence(title: str, confidence: Array, right: Array) -> None:
+    for low, high in CONFIDENCE_BANDS:
+        if (inside := (confidence >= low) & (confidence < high)).any():
+            print(
+                f"{title}, confidence from {low}: {inside.mean():.1%} of answers, "
+                f"mean {confidence[inside].mean():.1%}, right {right[inside].mean():.1%}"
+            )
+
+
 def _show(title: str, answers: Array, truths: Array) -> None:
     first, second = (
-        100 * measure(answers.tolist(), truths.tolist())
+        100 * measure([bpm or None for bpm in answers.tolist()], truths.tolist())
         for measure in (metrics.accuracy1, metrics.accuracy2)
     )
     print(f"{title}: {first:.1f} / {second:.1f} of {len(truths)}", flush=True)

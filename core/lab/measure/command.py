@@ -12,7 +12,8 @@ PARTS = {
     part.__name__: part
     for part in (
         *(papers.fixed, papers.novelty, papers.forest, papers.templates, papers.speeds),
-        *(accuracy.tempo, accuracy.tapped, accuracy.pulseless, default.adaptation),
+        *(accuracy.tempo, accuracy.genres, accuracy.charted, accuracy.tapped, accuracy.pulseless),
+        *(accuracy.tempocnn, default.adaptation),
         *(rhythm.timing, rhythm.peer_beats),
         *(library.fix, library.learn, long_material.quick, learning.learning_curve),
     )

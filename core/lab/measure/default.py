@@ -1,38 +1,33 @@
 """The ``fusion`` models. Every clip is judged by a network that trained without its fold."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from lab.material.recordings import FOLDS
 from lab.measure.corpus import Corpus, summary
 from tempokit.learning.trainers import Trainer
 from tempokit.model_file import write_model
-from tempokit.strategies.base import Strategy
 from tempokit.strategies.examples import Example
 from tempokit.strategies.loading import load_strategy
 
-FOLDS = range(5)
 DRAWS = 4
 
 
 def fold_model(corpus: Corpus, fold: object, convention: str = "default") -> Path:
-    """Trains it, if the cache does not hold it."""
-    path = corpus.cache / f"fusion-without-{fold}.{convention}.npz"
-    if not path.exists():
+    """If the cache does not hold it, this trains it, and writes those of the other folds too."""
+
+    def path_of(fold: object) -> Path:
+        return corpus.cache / f"fusion-without-{fold}.{convention}.npz"
+
+    if not path_of(fold).exists():
         from lab.fusion.recipe import Recipe  # late, because it needs PyTorch
 
-        model = Recipe(corpus.folder, corpus.cache).model(convention, (int(str(fold)),))
-        write_model(model, path)
-    return path
-
-
-def judges(
-    corpus: Corpus, examples: Sequence[Example], convention: str = "default"
-) -> Iterator[tuple[int, Strategy]]:
-    for index, example in enumerate(examples):
-        yield index, load_strategy(None, fold_model(corpus, example.label.fold, convention))
+        recipe = Recipe(corpus.folder, corpus.cache)
+        for other in FOLDS:
+            write_model(recipe.model(convention, (other,)), path_of(other))
+    return path_of(fold)
 
 
 def adaptation(corpus: Corpus) -> None:

@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 from mediafile import MediaFile
 
+from lab.material.recordings import FOLDS
 from lab.measure.corpus import Corpus
-from lab.measure.default import FOLDS, fold_model
+from lab.measure.default import fold_model
 from tempokit.metrics import error_class
 
 TEACHERS = 50

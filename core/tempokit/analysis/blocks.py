@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from tempokit.analysis.pipeline import Pipeline
+from tempokit.analysis.pipeline import Pipeline, genre_of
 from tempokit.analysis.settings import ModelSource, checked_bpm, resolve
 from tempokit.audio.mono import MonoStream
 from tempokit.audio.samples import channels_first, checked_sample_rate
@@ -27,10 +27,11 @@ class Analyser:
         model: ModelSource | None = None,
         bpm_range: BpmRange | None = None,
         timeline: bool = False,
+        genre: str | None = None,
     ) -> None:
         self._sample_rate = checked_sample_rate(sample_rate)
         self._stated_channels = channels
-        self._pipeline = Pipeline.of(resolve(strategy, model, bpm_range), timeline)
+        self._pipeline = Pipeline.of(resolve(strategy, model, bpm_range, genre), timeline)
         self.reset()
 
     def reset(self) -> None:
@@ -57,6 +58,8 @@ class Analyser:
         try:
             for mono in self._stream.flush():
                 self._extractor.feed(mono)
-            return self._pipeline.conclude(self._extractor.finish(), given)
+            features = self._extractor.finish()
+            features.genre = genre_of(self._pipeline.genre)
+            return self._pipeline.conclude(features, given)
         finally:
             self.reset()

@@ -24,10 +24,12 @@ from tempokit.audio.mono import MonoStream
 from tempokit.audio.samples import channels_first, checked_sample_rate
 from tempokit.errors import AudioError, UsageError
 from tempokit.features.store import Features, FrameFeature, Listener, extract
+from tempokit.genres import FROM_TAG
 from tempokit.result import BpmRange, Candidate, Estimate, speed_of
 from tempokit.strategies.base import Decision, Strategy, is_audible
 from tempokit.strategies.fusion.loops import TOO_SHORT
 from tempokit.strategies.loading import load_strategy
+from tempokit.tags.genre import genre_tag
 
 
 class Pipeline:
@@ -40,10 +42,12 @@ class Pipeline:
         timeline: bool = False,
         shortcuts: Shortcuts = NO_SHORTCUTS,
         facts: Facts = NO_FACTS,
+        genre: str = "",
     ) -> None:
         if bpm_range and bpm_range[0] == bpm_range[1]:
             facts = facts._replace(bpm=bpm_range[0])
         self.facts = facts
+        self.genre = genre
         self.strategy = strategy
         self.bpm_range = bpm_range
         self.timeline = timeline
@@ -59,12 +63,15 @@ class Pipeline:
         facts: Facts = NO_FACTS,
     ) -> "Pipeline":
         strategy = load_strategy(settings.strategy, settings.model)
-        return cls(strategy, settings.bpm_range, timeline or facts != NO_FACTS, shortcuts, facts)
+        timeline = timeline or facts != NO_FACTS
+        return cls(strategy, settings.bpm_range, timeline, shortcuts, facts, settings.genre)
 
     def run(
         self, source: Any, sample_rate: Any = None, given: float | None = None, part: Part = WHOLE
     ) -> Estimate:
-        features, warnings = read_features(source, sample_rate, self.needs, part, self._meanwhile)
+        features, warnings = read_features(
+            source, sample_rate, self.needs, part, self._meanwhile, self.genre
+        )
         result = self.conclude(features, given, part.start)
         if result.timeline and part.start:
             result = replace(result, timeline=delayed(result.timeline, part.start))
@@ -75,21 +82,22 @@ class Pipeline:
     ) -> Estimate:
         """The result for features that begin ``start`` seconds into a recording."""
         decision, facts = None, self.facts
+        strategy = self.strategy if facts.bpm else self.strategy.with_genre(features.genre)
         if facts.downbeat is not None:
             if facts.downbeat >= (end := start + features.duration):
                 raise AudioError(f"ends at {end:.2f} s, so no bar starts at {facts.downbeat:g} s")
             facts = facts._replace(downbeat=facts.downbeat - start)
-        if facts.bpm and is_audible(features, self.strategy.shortest_seconds):
+        if facts.bpm and is_audible(features, strategy.shortest_seconds):
             decision = Decision((Candidate(facts.bpm, 1.0),))
-        elif is_audible(features, self.strategy.shortest_seconds):
-            decision = self.strategy.decide(features, given, self.bpm_range)
+        elif is_audible(features, strategy.shortest_seconds):
+            decision = strategy.decide(features, given, self.bpm_range)
         elif not features.silent:
             decision = Decision((), warnings=(TOO_SHORT,))
         decision = decision or Decision(candidates=())
         bpm, confidence = decision.candidates[0] if decision.candidates else (None, 0.0)
         timeline = None
         if self.timeline:
-            timeline = timeline_of(features, self.strategy, decision, self.bpm_range, facts)
+            timeline = timeline_of(features, strategy, decision, self.bpm_range, facts)
         steady = (
             timeline.sections[0].steady
             if facts.bpm and timeline and timeline.sections
@@ -102,7 +110,8 @@ class Pipeline:
             speed=decision.speed or (speed_of(bpm) if bpm else None),
             steady=steady,
             meter_template=decision.meter_template,
-            strategy=self.strategy.name,
+            genre=", ".join(strategy.genres) if bpm and strategy.genres else None,
+            strategy=strategy.name,
             duration=features.duration,
             warnings=decision.warnings + caveats_of(decision, self.bpm_range, timeline),
             timeline=timeline,
@@ -119,6 +128,7 @@ def read_features(
     wanted: Iterable[FrameFeature],
     part: Part = WHOLE,
     meanwhile: Listener | None = None,
+    genre: str = "",
 ) -> tuple[Features, tuple[str, ...]]:
     """The features of a file or an array, and any warnings from the decoder.
 
@@ -131,7 +141,7 @@ def read_features(
             kind = type(source).__name__
             raise UsageError(f"the source must be a path or an array of samples, not {kind}")
         blocks = _array_blocks(source, checked_sample_rate(sample_rate))
-        return extract(blocks_of(part, blocks), wanted), ()
+        return replace(extract(blocks_of(part, blocks), wanted), genre=genre_of(genre)), ()
     if sample_rate is not None:
         raise UsageError("sample_rate= is for arrays; a file has its own")
     with AudioFile(os.fsdecode(source)) as file:
@@ -139,7 +149,13 @@ def read_features(
         # Damage beyond the end of a part must not be reported for it.
         ahead = bool(meanwhile) and part.duration is None and file.may_read_ahead
         blocks = blocks_of(part, file.blocks(part.start, ahead))
-        return extract(blocks, wanted, meanwhile if ahead else None), file.warnings
+        features = extract(blocks, wanted, meanwhile if ahead else None)
+        return replace(features, genre=genre_of(genre, file)), file.warnings
+
+
+def genre_of(setting: str, file: AudioFile | None = None) -> str:
+    """Samples have no tag."""
+    return setting if setting != FROM_TAG else genre_tag(file) if file else ""
 
 
 def _array_blocks(samples: Any, sample_rate: int) -> Iterator[Array]:

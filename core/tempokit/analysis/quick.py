@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate
 
-from tempokit.analysis.pipeline import Pipeline
+from tempokit.analysis.pipeline import Pipeline, genre_of
 from tempokit.audio.files import AudioFile
 from tempokit.audio.lengths import falls_short
 from tempokit.features.store import extract
@@ -24,12 +24,13 @@ def estimate_quickly(pipeline: Pipeline, path: str, given: float | None) -> Esti
     results: list[Estimate] = []
     with AudioFile(path) as file:
         duration = file.seekable_duration() or 0.0
+        genre = genre_of(pipeline.genre, file)
         most = sum(total <= MAX_SHARE * duration for total in accumulate(EXCERPT_SECONDS))
 
         def votes() -> Iterator[Vote]:
             for seconds, place in zip(EXCERPT_SECONDS[:most], PLACES, strict=False):
                 blocks = file.excerpt(place * duration - seconds / 2, seconds)
-                features = replace(extract(blocks, pipeline.needs), is_excerpt=True)
+                features = replace(extract(blocks, pipeline.needs), is_excerpt=True, genre=genre)
                 if file.warnings or falls_short(features.duration, seconds):
                     return
                 results.append(pipeline.conclude(features, given))

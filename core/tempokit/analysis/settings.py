@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from tempokit import limits
 from tempokit.errors import UsageError
+from tempokit.genres import FROM_TAG, NO_GENRE
 from tempokit.result import BpmRange
 from tempokit.strategies import registry
 
@@ -36,6 +37,7 @@ class Settings:
     strategy: str
     model: str | None
     bpm_range: BpmRange | None
+    genre: str = ""
 
 
 class Part(NamedTuple):
@@ -72,19 +74,29 @@ def check_settings(
     resolve(strategy, model, bpm_range)
 
 
-def resolve(strategy: str | None, model: ModelSource | None, bpm_range: Any) -> Settings:
+def resolve(
+    strategy: str | None, model: ModelSource | None, bpm_range: Any, genre: Any = None
+) -> Settings:
     """Fill in the defaults. A model file that is given alone chooses its own strategy."""
-    bpm_range = checked_range(bpm_range)
+    bpm_range, genre = checked_range(bpm_range), checked_genre(genre)
     if model is not None and not isinstance(model, str | os.PathLike):
         raise UsageError(f"model must be a name or a file, not {model!r}")
     if model is None or model in registry.all_shipped_models():
         name = registry.DEFAULT if strategy is None else strategy
-        return Settings(name, registry.shipped_path(name, model), bpm_range)
+        return Settings(name, registry.shipped_path(name, model), bpm_range, genre)
 
     # Late, because a command that uses a shipped model starts without numpy.
     from tempokit.strategies.loading import load_strategy
 
-    return Settings(load_strategy(strategy, model).name, os.path.realpath(model), bpm_range)
+    return Settings(load_strategy(strategy, model).name, os.path.realpath(model), bpm_range, genre)
+
+
+def checked_genre(value: Any) -> str:
+    """Empty for none."""
+    if value is not None and not isinstance(value, str):
+        raise UsageError(f"genre must be a name, {FROM_TAG!r} or {NO_GENRE!r}, not {value!r}")
+    text = value or NO_GENRE
+    return {NO_GENRE: "", FROM_TAG: FROM_TAG}.get(text.strip().lower(), text)
 
 
 def checked_bpm(value: Any, name: str = "bpm") -> float:

@@ -35,6 +35,7 @@ def estimate(
     bpm: float | None = None,
     meter: int | str | None = None,
     downbeat: float | None = None,
+    genre: str | None = None,
 ) -> Estimate:
     """The tempo of a recording.
 
@@ -53,10 +54,12 @@ def estimate(
             the three implies ``timeline``.
         meter: The beats in a bar, or a time signature such as ``"7/8"``.
         downbeat: The time of any one downbeat, in seconds.
+        genre: Prefer the tempos of this genre, such as ``"Samba"``, or with ``"tag"`` those of
+            the file's own. One that is unknown changes nothing.
     """
     part = checked_part(start, duration)
     facts = checked_facts(bpm, meter, downbeat, bpm_range, part)
-    pipeline = Pipeline.of(resolve(strategy, model, bpm_range), timeline, facts=facts)
+    pipeline = Pipeline.of(resolve(strategy, model, bpm_range, genre), timeline, facts=facts)
     return analyse(pipeline, source, sample_rate, None, quick, part)
 
 
@@ -74,11 +77,12 @@ def correct(
     duration: float | None = None,
     meter: int | str | None = None,
     downbeat: float | None = None,
+    genre: str | None = None,
 ) -> Estimate:
     """Move a tempo from elsewhere to its right level. The options are those of ``estimate``."""
     part = checked_part(start, duration)
     facts = checked_facts(None, meter, downbeat, bpm_range, part)
-    pipeline = Pipeline.of(resolve(strategy, model, bpm_range), timeline, facts=facts)
+    pipeline = Pipeline.of(resolve(strategy, model, bpm_range, genre), timeline, facts=facts)
     return analyse(pipeline, source, sample_rate, checked_bpm(bpm), quick, part)
 
 

@@ -23,6 +23,7 @@ OPTIONS = (
     options.strategy,
     options.model,
     options.bpm_range,
+    options.genre(),
     options.quick,
     options.start,
     options.duration,

@@ -17,6 +17,7 @@ from tempokit.result import BpmRange
 @options.strategy
 @options.model
 @options.bpm_range
+@options.genre()
 @options.start
 @options.duration
 @options.result_format
@@ -26,6 +27,7 @@ def command(
     strategy: str | None,
     model: str | None,
     bpm_range: BpmRange | None,
+    genre: str,
     start: float,
     duration: float | None,
     form: str,
@@ -34,7 +36,7 @@ def command(
     strategy = resolve(strategy, model, bpm_range).strategy
     given = checked_bpm(bpm, "--bpm")
     with copied_pipes([file]) as copies:
-        job = Job(copies.path_of(file), given, bpm_range)
+        job = Job(copies.path_of(file), given, bpm_range, genre)
         outcomes = estimate_many(
             [job], strategy=strategy, model=model, start=start, duration=duration
         )

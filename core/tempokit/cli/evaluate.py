@@ -8,6 +8,7 @@ import tempokit
 from tempokit.cli import options
 from tempokit.cli.output import print_message
 from tempokit.cli.progress import progress_bar
+from tempokit.genres import NO_GENRE
 
 
 @click.command("evaluate")
@@ -16,6 +17,7 @@ from tempokit.cli.progress import progress_bar
     "--strategy", "strategies", type=options.STRATEGIES, multiple=True, help="Repeat it to compare."
 )
 @options.model
+@options.genre(NO_GENRE)
 @options.column
 @options.estimates
 @click.option("--cross-validate", is_flag=True, help="Train on the other folds for each fold.")

@@ -1,9 +1,14 @@
 """Options that several subcommands share."""
 
 import re
+from collections.abc import Callable
+from typing import Any
 
 import click
 
+from tempokit.analysis.settings import checked_genre
+from tempokit.cli.output import print_message
+from tempokit.genres import FROM_TAG, NO_GENRE, genres_in
 from tempokit.result import BpmRange
 from tempokit.strategies.registry import DEFAULT, strategy_names
 
@@ -27,6 +32,12 @@ def _seconds(context: click.Context, option: click.Parameter, text: str | None) 
     return sum(float(part) * 60**place for place, part in enumerate(reversed(text.split(":"))))
 
 
+def _genre(context: click.Context, option: click.Parameter, text: str) -> str:
+    if checked_genre(text) not in ("", FROM_TAG) and not genres_in(text):
+        print_message(f"warning: the genre {text!r} is unknown, and changes nothing")
+    return text
+
+
 def _pairs(context: click.Context, option: click.Parameter, texts: list[str]) -> dict[str, str]:
     if wrong := [text for text in texts if "=" not in text]:
         raise click.BadParameter(f"{wrong[0]!r} is not of the form NAME=VALUE")
@@ -41,11 +52,24 @@ strategy = click.option(
 model = click.option(
     "--model",
     metavar="NAME|FILE",
-    help="A shipped model, such as 'tapped', or a file from 'train'.",
+    help="A shipped model, such as 'tapped' or 'charted', or a file from 'train'.",
 )
 bpm_range = click.option(
     "--range", "bpm_range", metavar="LO-HI", callback=_range, help="Answer inside this tempo range."
 )
+
+
+def genre(default: str = FROM_TAG) -> Callable[[Any], Any]:
+    return click.option(
+        "--genre",
+        metavar=f"NAME|{FROM_TAG}|{NO_GENRE}",
+        default=default,
+        show_default=True,
+        callback=_genre,
+        help="Prefer the tempos of this genre, or of each file's genre tag.",
+    )
+
+
 quick = click.option("--quick", is_flag=True, help="Decode only a few excerpts of each song.")
 start = click.option(
     "--start",

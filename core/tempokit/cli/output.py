@@ -72,6 +72,7 @@ def _record(outcome: "Outcome", strategy: str) -> dict[str, Any]:
         "speed": result.speed if result else None,
         "steady": result.steady if result else None,
         "meter_template": result.meter_template if result else None,
+        "genre": result.genre if result else None,
         "strategy": strategy,
         "warnings": list(result.warnings) if result else [],
         "error": outcome.error.cause if outcome.error else None,
@@ -83,6 +84,8 @@ def _text_line(record: dict[str, Any]) -> str:
     if record["bpm"] is None:
         return f"{'no tempo':>10}{'':8}{path}"
     note = "  (varies)" if record["steady"] is False else ""
+    if genre := record["genre"]:
+        note += f"  (as {genre})"
     if meter := record["meter_template"]:
         note += f"  (meter {meter}, as in {TYPICAL_TIME_SIGNATURES[meter]})"
     return f"{record['bpm']:6.2f} BPM  {record['confidence']:4.0%}  {path}{note}"

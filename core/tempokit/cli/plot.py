@@ -22,6 +22,7 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 @options.strategy
 @options.model
 @options.bpm_range
+@options.genre()
 @options.start
 @options.duration
 def command(file: str, output: str, **choices: Any) -> None:

@@ -118,7 +118,8 @@ class Tagger:
             self._pass_over("unchanged")
             return
         with self._going_on():
-            self._write(path, tag, new, what, f", confidence {estimate.confidence:.2f}")
+            genre = f", as {estimate.genre}" if estimate.genre else ""
+            self._write(path, tag, new, what, f", confidence {estimate.confidence:.2f}{genre}")
 
     def _write(
         self,

@@ -53,7 +53,8 @@ class Stateless:
 class Features:
     """All that is kept of one recording.
 
-    ``rms`` leaves out any DC offset. ``mood_scores`` are the caller's own, if there are any.
+    ``rms`` leaves out any DC offset. ``mood_scores`` are the caller's own, if there are any, and
+    ``genre`` is as the caller or the file's tag spells it.
     """
 
     duration: float
@@ -62,6 +63,7 @@ class Features:
     mood_scores: Mapping[str, float] | None = None
     # Cut from a song at no particular place, so that its length says nothing of its tempo.
     is_excerpt: bool = False
+    genre: str = ""
     cache: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def __getitem__(self, feature: FrameFeature) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tempokit.analysis.pipeline import Pipeline
-from tempokit.analysis.settings import ModelSource, Settings, resolve
+from tempokit.analysis.settings import ModelSource, Settings, checked_genre, resolve
 from tempokit.errors import LabelError, UsageError
 from tempokit.learning.examples import Progress, read_examples
 from tempokit.learning.labels import LabelSource, read_labels
@@ -25,6 +25,7 @@ def evaluate(
     options: Mapping[str, str] | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
+    genre: str | None = None,
 ) -> dict[str, Any]:
     """A report of plain JSON values. Each file is decoded once, whatever the strategies.
 
@@ -32,9 +33,11 @@ def evaluate(
         model: For the one of ``strategies`` that it belongs to.
         estimates: A column of another tool's answers. The strategies then correct those.
         cross_validate: Train each strategy that can learn on the other folds, with ``options``.
+        genre: As for ``estimate``. With ``"tag"``, a label's genre comes before its file's tag.
 
     The other arguments are those of ``train``.
     """
+    genre = checked_genre(genre)
     chosen = _settings([strategies] if isinstance(strategies, str) else strategies, model)
     trainers = _trainers(chosen if cross_validate else [], options or {})
     fixed = {
@@ -51,7 +54,7 @@ def evaluate(
     answers = {each.strategy: Answers(each.strategy in trainers) for each in chosen}
     read: list[Label] = []
     kept: list[Example] = []
-    for index, example in enumerate(read_examples(label_set, needs, workers, progress)):
+    for index, example in enumerate(read_examples(label_set, needs, workers, progress, genre)):
         read.append(example.label)
         kept += [example] if trainers else []
         for name, strategy in fixed.items():

@@ -11,6 +11,7 @@ from tempokit.analysis.batch.mapping import map_files
 from tempokit.analysis.pipeline import read_features
 from tempokit.errors import LabelError, TempoError
 from tempokit.features.store import Features, FrameFeature
+from tempokit.genres import FROM_TAG
 from tempokit.learning.labels import LabelSet
 from tempokit.strategies.examples import Example, Label
 
@@ -24,10 +25,11 @@ def read_examples(
     needs: Sequence[FrameFeature],
     workers: int | None = None,
     progress: Progress | None = None,
+    genre: str = "",
 ) -> Iterator[Example]:
     """Decodes in parallel. A file that cannot be read is added to ``labels.problems``."""
     results = map_files(
-        partial(_features_of, tuple(needs)),
+        partial(_features_of, tuple(needs), genre),
         range(len(labels.labels)),
         lambda index: os.fsdecode(labels.labels[index].path),
         workers=workers,
@@ -37,14 +39,17 @@ def read_examples(
             if isinstance(result, TempoError):
                 labels.problems.append(f"{labels.places[index]}: {result}")
             else:
-                result.mood_scores = labels.labels[index].mood_scores
-                yield Example(labels.labels[index], result)
+                label = labels.labels[index]
+                result.mood_scores = label.mood_scores
+                if genre == FROM_TAG:
+                    result.genre = label.genre or result.genre
+                yield Example(label, result)
             if progress:
                 progress(index + 1, len(labels.labels))
 
 
-def _features_of(needs: tuple[FrameFeature, ...], path: str, index: int) -> Features:
-    return read_features(path, None, needs)[0]
+def _features_of(needs: tuple[FrameFeature, ...], genre: str, path: str, index: int) -> Features:
+    return read_features(path, None, needs, genre=genre)[0]
 
 
 def folds_of(labels: Sequence[Label]) -> list[str]:

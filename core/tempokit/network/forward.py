@@ -22,11 +22,15 @@ CURVE_GAIN = 4
 
 
 class Output(NamedTuple):
-    """What the network makes of one segment. ``evidence`` is ``(hypotheses, units)``."""
+    """What the network makes of one segment.
+
+    ``meters`` is ``(hypotheses, classes)`` probabilities, and ``evidence`` ``(hypotheses, units)``.
+    """
 
     beats: Array
     downbeats: Array
     onsets: Array
+    meters: Array
     evidence: Array
     pulse: float
 
@@ -43,7 +47,7 @@ def softmax(logits: Array) -> Array:
 class Network:
     """An ensemble, whose members' curves are averaged and whose evidence is joined.
 
-    With ``beats_from``, the beat and downbeat activations are that network's.
+    With ``beats_from``, the activations and the meters are that network's.
     """
 
     def __init__(self, model: Model, beats_from: "Network | None" = None) -> None:
@@ -61,8 +65,9 @@ class Network:
         if not all(np.isfinite(part).all() for part in output):
             raise ModelError("the model file is damaged: its network overflows")
         if self._beats_from:
-            beats, downbeats, *_ = self._beats_from.run(power)
-            return output._replace(beats=beats, downbeats=downbeats)
+            return self._beats_from.run(power)._replace(
+                evidence=output.evidence, pulse=output.pulse
+            )
         return output
 
     def _forward(self, power: Array) -> Output:
@@ -79,10 +84,17 @@ class Network:
             _head(weights, own, plain, summary, inputs)
             for weights, own, summary in zip(self._members, learned, summaries, strict=True)
         ]
-        evidence, pulse = zip(*heads, strict=True)
+        meters, evidence, pulse = zip(*heads, strict=True)
         beats, downbeats = np.mean([own[:2] for own in curves], axis=0)
         onsets = inputs @ ONSET_CURVE
-        return Output(beats, downbeats, onsets, np.hstack(evidence), float(np.mean(pulse)))
+        return Output(
+            beats,
+            downbeats,
+            onsets,
+            np.mean(meters, axis=0),
+            np.hstack(evidence),
+            float(np.mean(pulse)),
+        )
 
     def _curves(
         self, weights: Weights, inputs: Array, harmony: Array | None
@@ -122,8 +134,8 @@ def _slow_stage(
 
 def _head(
     weights: Weights, learned: Array, plain: Array, summary: Array, inputs: Array
-) -> tuple[Array, Array]:
-    """The evidence for each hypothesis, and the chance that there is a pulse at all."""
+) -> tuple[Array, Array, Array]:
+    """The meter and the evidence for each hypothesis, and the chance of a pulse at all."""
     own, shared = (part.reshape(-1, len(HYPOTHESES)).T for part in (learned, plain))
     hidden = (
         own @ weights["template"][: own.shape[1]] + shared @ weights["template"][own.shape[1] :]
@@ -137,7 +149,8 @@ def _head(
         hidden *= gains
     evidence = _relu(hidden @ weights["evidence"] + weights["evidence_bias"])
     pulse = sigmoid(hidden.max(axis=0) @ weights["pulse"] + weights["pulse_bias"])
-    return np.column_stack([evidence, *preferences]), pulse
+    meters = softmax(hidden @ weights["meter"] + weights["meter_bias"])
+    return meters, np.column_stack([evidence, *preferences]), pulse
 
 
 def _style(weights: Weights, inputs: Array) -> tuple[Array, Array]:

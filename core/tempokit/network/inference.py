@@ -12,6 +12,7 @@ from tempokit.features.bands import BANDS, FRAME_RATE, unpack
 from tempokit.features.store import Features
 from tempokit.network.forward import Network, Output
 from tempokit.network.inputs import log_spectrum, onset_curve
+from tempokit.network.meters import METER_CLASSES
 from tempokit.network.periodicity import HYPOTHESES
 
 # Each segment is brought to the same loudness, and the last takes the remainder. They are cut on a
@@ -23,12 +24,22 @@ MIN_PULSE_PROBABILITY = 0.3
 
 
 class Activations(NamedTuple):
-    """A value for each frame. ``bands`` is the packed spectrogram that they came from."""
+    """A value for each frame. ``bands`` is the packed spectrogram that they came from.
+
+    ``meters`` is ``(segments, hypotheses, classes)``: the chance of each meter at each tempo.
+    """
 
     beats: Array
     downbeats: Array
     onsets: Array
     bands: Array
+    meters: Array
+
+    def meters_at(self, beats: Array) -> Array:
+        """``(beats, classes)``, for beats at these times."""
+        ends = [each.stop / FRAME_RATE for each in segments_of(len(self.beats))[:-1]]
+        tempos = np.searchsorted(HYPOTHESES[:-1], 60 / np.maximum(np.gradient(beats), 1e-3))
+        return self.meters[np.searchsorted(ends, beats), tempos]
 
 
 class Inference(NamedTuple):
@@ -96,11 +107,13 @@ def infer_bands(
     # Filled in place, so that a long recording's activations are never held twice.
     beats, downbeats, onsets = np.empty((3, len(bands)), np.float32)
     evidence = np.empty((len(segments), len(HYPOTHESES), network.units), np.float32)
+    meters = np.empty((*evidence.shape[:2], len(METER_CLASSES)), np.float32)
     pulse, loudness = np.empty((2, len(segments)))
     for index, own in enumerate(segments):
         power = unpack(bands[own])
         output = (known or {}).get(index) or network.run(power)
-        beats[own], downbeats[own], onsets[own], evidence[index], pulse[index] = output
+        beats[own], downbeats[own], onsets[own] = output[:3]
+        meters[index], evidence[index], pulse[index] = output[3:]
         loudness[index] = power.mean(dtype=np.float64)
     pulse[loudness < SILENCE_POWER_SHARE * loudness.max()] = np.nan
     # The activations fade where there is no pulse, but not where it is only unsteady.
@@ -108,7 +121,7 @@ def infer_bands(
     for own, gain in zip(segments, gains.astype(np.float32), strict=True):
         beats[own] *= gain
         downbeats[own] *= gain
-    return Inference(Activations(beats, downbeats, onsets, bands), evidence, pulse)
+    return Inference(Activations(beats, downbeats, onsets, bands, meters), evidence, pulse)
 
 
 def _known(network: Network, features: Features) -> dict[int, Output]:

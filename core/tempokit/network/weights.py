@@ -9,6 +9,7 @@ from tempokit.errors import ModelError
 from tempokit.model_file import Model
 from tempokit.network.harmony import HARMONY_CHANNELS, STEP_FRAMES
 from tempokit.network.inputs import INPUT_CHANNELS, PLAIN_CURVES
+from tempokit.network.meters import METER_CLASSES
 from tempokit.network.periodicity import RATIOS, TEMPO_BASIS
 
 Weights = dict[str, Array]
@@ -76,7 +77,14 @@ def members_of(model: Model, dilations: Dilations) -> list[Weights]:
             "style": ((style, style), (style,)),
             "style_effects": ((style, effects), (effects,)),
         }
+    if {"meter", "meter_bias"} & set(model.arrays):
+        layers["meter"] = ((hidden, len(METER_CLASSES)), (len(METER_CLASSES),))
+    # A network that has not learned the meter finds all alike.
     arrays = {
+        "meter": np.zeros((members, hidden, len(METER_CLASSES))),
+        "meter_bias": np.zeros((members, len(METER_CLASSES))),
+    }
+    arrays |= {
         name: model.array(name, members, *shape)
         for layer, shapes in layers.items()
         for name, shape in zip((layer, f"{layer}_bias"), shapes, strict=False)

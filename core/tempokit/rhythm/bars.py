@@ -6,6 +6,7 @@ import numpy as np
 
 from tempokit.arrays import Array
 from tempokit.network.inference import Activations
+from tempokit.network.meters import meter_class
 from tempokit.rhythm import costs
 from tempokit.rhythm.peaks import frames_at, heights_at
 from tempokit.rhythm.viterbi import best_path
@@ -78,12 +79,14 @@ def _scores(activations: Activations, halves: Array, meters: Array, places: Arra
         (7, 4): costs.MIDDLE_OF_SEVEN_WEIGHT,
     }
 
+    heard = costs.METER_WEIGHT * np.log(activations.meters_at(halves[::2]) + costs.METER_DOUBT)
     scores = np.empty((len(halves) // 2, len(meters)), np.float32)
     for state, (meter, place) in enumerate(zip(meters.tolist(), places.tolist(), strict=True)):
         # Drums repeat every two beats in 4/4 too, so the network says as much for four as for two.
         odds = changes + network * ((1 + middles[4, 2]) / 2 if meter == 2 else 1)
         score = costs.REPEAT_WEIGHT * np.mean([likeness[lag] for lag in _repeats(meter)], axis=0)
         score += meter_scores.get(meter, -costs.ODD_EIGHTHS_COST)
+        score += heard[:, meter_class(meter)]
         score += odds[::2] * middles.get((meter, place), place == 0)
         if meter % 1:
             score += odds[1::2] * (place + 1 / 2 == meter)

@@ -35,6 +35,8 @@ MIN_STEADY_HEIGHT = 0.2  # of a steady section's usual peak
 
 # The bars. The unit is the nat: log odds.
 DOWNBEAT_DOUBT = 0.08  # odds that are added for and against each downbeat, so that none is sure
+METER_WEIGHT = 0.2  # for each beat, times the logarithm of the network's chance of its meter
+METER_DOUBT = 0.02  # added to each such chance
 NOTE_CHANGE_WEIGHT = 1.5  # for each factor of e by which the notes change more than on other beats
 REPEAT_WEIGHT = 3.0  # for each beat, times its likeness to those 1, 2 and 4 bars away
 COMPOUND_WEIGHT = 0.15  # for each beat in two, if the beats divide in three

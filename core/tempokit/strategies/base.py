@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from tempokit.features.beat_spectrum import dominant_pulse
 from tempokit.features.onsets import ONSET_POWER
@@ -53,9 +53,15 @@ class Strategy(ABC):
     works_untrained: ClassVar[bool] = False
     # The module beside this class's own that fits its model. Only training imports it.
     fitting: ClassVar[str] = "fitting"
+    # Those whose tempos it prefers.
+    genres: tuple[str, ...] = ()
 
     def __init__(self, model: Model | None = None) -> None:  # noqa: B027
         """A strategy with a model checks here that its arrays fit, and raises ``ModelError``."""
+
+    def with_genre(self, text: str) -> Self:
+        """A copy that prefers the tempos of the genres in ``text``, if it knows any."""
+        return self
 
     def work_ahead(self, so_far: Features) -> None:  # noqa: B027
         """While another core decodes, it may cache what the rest of a recording cannot change."""

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, run
+from support import ROOT, require_host, run
 
 
-@pytest.mark.skipif(not find_spec("torch"), reason="needs PyTorch, of the group `models`")
 def test_the_numpy_network_computes_what_was_trained():
+    require_host(find_spec("torch"), "PyTorch, of the group `twin`,")
     # In a process of its own, because PyTorch changes the threads and the rounding of its host.
     script = Path(__file__).with_name("twin_networks.py")
     done = run(sys.executable, script, env=os.environ | {"PYTHONPATH": str(ROOT / "tests")})
     differences = [float(word) for word in done.stdout.split()]
-    assert differences == pytest.approx([0] * 6, abs=1e-3)
+    assert differences == pytest.approx([0] * 12, abs=1e-3)

@@ -5,7 +5,7 @@ import torch
 
 import music
 from lab.fusion.network import Widths
-from lab.fusion.recipe import CONVENTIONS, SHARPNESS, model_of, untrained
+from lab.fusion.recipe import CONVENTIONS, model_of, untrained
 from support import features_of
 from tempokit.features.bands import BANDS, unpack
 from tempokit.network.forward import Network, softmax
@@ -20,16 +20,19 @@ for weights in twin.parameters():
         weights.normal_(0, 0.2)
 power = unpack(features_of(music.loop(97, 13, music.ROCK), BANDS)[BANDS][:600])
 level = log_spectrum(power)
-curves, scores, pulse = twin(
-    *(torch.tensor(view(level)[np.newaxis]).float() for view in (network_input, note_changes))
-)
-for index, convention in enumerate(CONVENTIONS):
-    model = model_of(twin, convention)
+views = [torch.tensor(view(level)[np.newaxis]).float() for view in (network_input, note_changes)]
+for name, convention in CONVENTIONS.items():
+    logits = twin(*views, torch.tensor([float(convention.is_charted)]))
+    model = model_of(twin, name)
     output = Network(model).run(power)
     tempos = softmax(output.evidence @ model.arrays["score"])
     pairs = (
-        (np.array([output.beats, output.downbeats]), curves[0, :2].sigmoid()),
-        (np.log(tempos), (SHARPNESS * scores[0, index]).log_softmax(0)),
-        (output.pulse, pulse.sigmoid()),
+        (np.array([output.beats, output.downbeats]), logits.curves[0, :2].sigmoid()),
+        (
+            np.log(tempos),
+            (convention.sharpness * logits.tempos[0, convention.score]).log_softmax(0),
+        ),
+        (output.meters, logits.meters[0].softmax(1)),
+        (output.pulse, logits.pulse.sigmoid()),
     )
     print(*(np.abs(ours - theirs.numpy()).max() for ours, theirs in pairs))

@@ -58,6 +58,17 @@ def test_notes_and_thirds_tell_two_from_four(chord_beats, division, meter):
     }
 
 
+@pytest.mark.parametrize(("heard", "meter"), [("three", 3), ("four", 4)])
+def test_the_network_names_the_meter_where_the_downbeats_leave_it_open(heard, meter):
+    beats = at(120, 72)
+    assert set(Decoded(made_up(beats, beats[::12], heard=heard), 120).meters) == {meter}
+
+
+def test_clear_downbeats_overrule_the_meter_that_the_network_hears():
+    beats = at(120, 72)
+    assert set(Decoded(made_up(beats, beats[::3], heard="four"), 120).meters) == {3}
+
+
 def test_one_false_downbeat_changes_nothing():
     beats = at(120, 48)
     found = Decoded(made_up(beats, beats[np.r_[:20:4, 22, 24:48:4]]), 120)

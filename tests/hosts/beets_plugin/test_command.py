@@ -151,12 +151,25 @@ def test_ranges_by_genre_least_confidence_and_typed_fields(library):
     assert library.beet("ls", "bpm_confidence:..0.4").stdout == ""
 
 
+def test_the_librarys_genre_is_used_unless_another_or_none_is_named(library):
+    library.track("a.mp3", genres=["Other", "Cha-Cha-Cha"])
+    library.add_in_place()
+    assert ", as cha cha" in library.beet("tempo", "--pretend").stdout
+    library.beet("modify", "--yes", "--nowrite", "genres=Tech House")
+    assert ", as house" in library.beet("tempo", "--pretend").stdout
+    assert ", as tango" in library.beet("tempo", "--pretend", "--genre", "Tango").stdout
+    assert ", as " not in library.beet("tempo", "--pretend", "--genre", "none").stdout
+    library.configure(genre=False)
+    assert ", as " not in library.beet("tempo", "--pretend").stdout
+
+
 @pytest.mark.parametrize(
     ("config", "flags", "named"),
     [
         ({"model": "gone.npz"}, [], "tempo.model"),
         ({"range": "160-80"}, [], "tempo.range"),
         ({"genre_ranges": {"dub": 70}}, [], "tempo.genre_ranges.dub"),
+        ({"genre": ["rock"]}, [], "tempo.genre"),
         ({"min_confidence": 60}, [], "tempo.min_confidence"),
         ({"workers": "many"}, [], "tempo.workers"),
         ({"force": "maybe"}, [], "tempo.force"),

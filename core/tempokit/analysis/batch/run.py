@@ -31,11 +31,12 @@ FilePath = str | bytes | os.PathLike[str]
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A file with options of its own: a ``bpm`` to correct, or a range in place of the batch's."""
+    """A file with options of its own: a ``bpm`` to correct, or a range or a genre for itself."""
 
     path: FilePath
     bpm: float | None = None
     bpm_range: BpmRange | None = None
+    genre: str | None = None
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,10 @@ class Request:
         bpm: float | None = None,
         meter: int | str | None = None,
         downbeat: float | None = None,
+        genre: str | None = None,
         shortcuts: Shortcuts = NO_SHORTCUTS,
     ) -> "Request":
-        settings = resolve(strategy, model, bpm_range)
+        settings = resolve(strategy, model, bpm_range, genre)
         part = checked_part(start, duration)
         facts = checked_facts(bpm, meter, downbeat, bpm_range, part)
         check_not_both(quick, timeline or facts != NO_FACTS)
@@ -99,6 +101,7 @@ def estimate_many(
     bpm: float | None = None,
     meter: int | str | None = None,
     downbeat: float | None = None,
+    genre: str | None = None,
 ) -> Generator[Outcome, None, None]:
     """An ``Outcome`` for each file. Wrong options raise at once; a bad file never does.
 
@@ -115,7 +118,7 @@ def estimate_many(
     if isinstance(files, str | bytes | os.PathLike):
         raise UsageError("estimate_many takes a list of files; for one file, call estimate")
     request = Request.of(
-        strategy, model, bpm_range, quick, timeline, start, duration, bpm, meter, downbeat
+        strategy, model, bpm_range, quick, timeline, start, duration, bpm, meter, downbeat, genre
     )
     return outcomes_of(files, request, workers, executor, ordered)
 
@@ -155,7 +158,8 @@ def _analyse(request: Request, path: str, job: Job) -> Estimate:
     from tempokit.analysis.whole import analyse
 
     shared = request.settings
-    settings = resolve(shared.strategy, shared.model, job.bpm_range or shared.bpm_range)
+    genre = shared.genre if job.genre is None else job.genre
+    settings = resolve(shared.strategy, shared.model, job.bpm_range or shared.bpm_range, genre)
     pipeline = Pipeline.of(settings, request.timeline, request.shortcuts, request.facts)
     given = None if job.bpm is None else checked_bpm(job.bpm)
     return analyse(pipeline, path, None, given, request.quick, request.part)

@@ -1,8 +1,9 @@
 """The default strategy: the network's tempo scores times the priors, and then the decoder."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -22,7 +23,6 @@ from tempokit.network.inference import (
     onsets_of,
     segments_of,
 )
-from tempokit.network.periodicity import HYPOTHESES
 from tempokit.network.weights import dilations_of
 from tempokit.result import BpmRange
 from tempokit.rhythm.candidates import TempoOf
@@ -32,6 +32,7 @@ from tempokit.strategies.base import Decision, Strategy
 from tempokit.strategies.excerpts import PLACES, Vote, until_settled
 from tempokit.strategies.fusion import loops
 from tempokit.strategies.fusion.candidates import (
+    MAX_LISTED,
     Choice,
     free_candidates,
     peaks,
@@ -40,6 +41,7 @@ from tempokit.strategies.fusion.candidates import (
 )
 from tempokit.strategies.fusion.exact_tempo import ExactTempo
 from tempokit.strategies.fusion.loop_onsets import Sound
+from tempokit.strategies.fusion.priors import Prior
 from tempokit.strategies.registry import weights_file
 
 # Stopping early saves little in fewer segments. More, a quarter of an hour, are seldom one song.
@@ -69,11 +71,15 @@ class Fusion(Strategy):
 
     def __init__(self, model: Model) -> None:
         self.network = _network_of(model)
-        # The convention lives in these two alone, and they are all that `train` changes.
+        # These two are all that `train` changes.
         self._score = model.array("score", self.network.units)
-        self._prior = model.array("prior", len(HYPOTHESES))
-        # An adapted model has a preference for tempos of its own, which comes before the makers'.
-        self._follows_makers = not self._prior.any()
+        self._prior = Prior.of(model)
+
+    def with_genre(self, text: str) -> Self:
+        other = copy(self)
+        other._prior = self._prior.with_genre(text)
+        other.genres = other._prior.genres
+        return other
 
     def work_ahead(self, so_far: Features) -> None:
         infer_ahead(self.network, so_far, MAX_SONG_SEGMENTS)
@@ -109,7 +115,7 @@ class Fusion(Strategy):
 
     def probabilities(self, evidence: Array, pulse: Array) -> Array:
         """Segments vote by their chance of having a pulse, so intros and breaks have no say."""
-        by_segment = softmax((evidence @ self._score + self._prior).astype(np.float64))
+        by_segment = softmax((evidence @ self._score + self._prior.log_odds).astype(np.float64))
         return np.average(by_segment, axis=0, weights=np.nan_to_num(pulse) + 1e-30)
 
     def _choice(self, scores: Scores, given: float | None, bpm_range: BpmRange | None) -> Choice:
@@ -118,7 +124,7 @@ class Fusion(Strategy):
         if scores.loop:
             return free_candidates(scores.probabilities, scores.loop.refine, bpm_range)
         exact = ExactTempo(scores.onsets, scores.grid_bpm)
-        odds = exact.odds_if_whole if self._follows_makers else None
+        odds = exact.odds_if_whole if self._prior.follows_makers else None
         return free_candidates(scores.probabilities, exact.near, bpm_range, odds)
 
     def _scores_of_excerpts(self, features: Features) -> Scores | None:
@@ -137,7 +143,8 @@ class Fusion(Strategy):
                 outputs.append(output := infer_segment(self.network, features, index))
                 if output.pulse < MIN_PULSE_PROBABILITY:
                     return
-                yield peaks(self.probabilities(output.evidence[np.newaxis], np.ones(1)))
+                own = self.probabilities(output.evidence[np.newaxis], np.ones(1))
+                yield peaks(own)[:MAX_LISTED]
 
         if not until_settled(votes(), len(indices)):
             return None
@@ -153,14 +160,13 @@ class Fusion(Strategy):
             return None
         probabilities = self.probabilities(evidence, pulse)
         if loop:
-            probabilities = loops.weighed(probabilities, loop, self._follows_makers)
+            probabilities = loops.weighed(probabilities, loop, self._prior.follows_makers)
         return Scores(probabilities, activations.onsets, loop)
 
     def _inference(self, features: Features) -> tuple[Inference, loops.Loop | None]:
         """Of the recording as it is, or of the loop that it is, played several times."""
-        key = (
-            f"loop {hash((self.network.fingerprint, self._score.tobytes(), self._prior.tobytes()))}"
-        )
+        convention = self._score.tobytes(), self._prior.log_odds.tobytes()
+        key = f"loop {hash((self.network.fingerprint, *convention))}"
         if key not in features.cache:
             features.cache[key] = infer(self.network, features), None
             if loop := self._loop_in(features):

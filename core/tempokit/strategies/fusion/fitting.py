@@ -17,6 +17,7 @@ from tempokit.network.periodicity import TEMPO_BASIS
 from tempokit.strategies.examples import Example, require, with_tempo
 from tempokit.strategies.fusion.candidates import near
 from tempokit.strategies.fusion.decision import Fusion, has_tempo
+from tempokit.strategies.fusion.priors import Prior
 
 OPTIONS: dict[str, tuple[str, ...]] = {}
 FEWEST = 8
@@ -38,7 +39,8 @@ def fit(examples: Sequence[Example], options: dict[str, str], start: Model | Non
     score, prior = adapt(
         np.array(evidence), np.array(targets), start.arrays["score"], start.arrays["prior"]
     )
-    return start.arrays | {"score": score, "prior": prior}, start.options
+    arrays, header = Prior(prior, {}, follows_makers=False).put_into(start)
+    return arrays | {"score": score}, header
 
 
 def adapt(evidence: Array, targets: Array, score: Array, prior: Array) -> tuple[Array, Array]:
