@@ -97,7 +97,7 @@ def test_without_agreement_or_in_a_short_file_all_is_read(tmp_path, reads, song)
 class Scripted:
     """A pipeline whose excerpts give 80 BPM these probabilities in turn, and 160 the rest."""
 
-    needs = ()
+    needs, genre = (), ""
 
     def __init__(self, chances):
         self.chances, self.heard = chances, 0
