@@ -146,6 +146,8 @@ def test_a_closed_pipe_is_a_quiet_end(tmp_path, mp3, env, call):
 
 def test_ctrl_c_is_a_quiet_end(mp3):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    # A runner in the background ignores SIGINT, and its children would inherit that.
+    pipes["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     call = [*TEMPOKIT, "estimate", "--jobs", "1", *[mp3] * 2000]
     with subprocess.Popen(call, env=on("win32"), start_new_session=True, **pipes) as command:
         command.stdout.readline()
