@@ -33,7 +33,7 @@ def main(corpus: Path, strategies: tuple[str, ...], cache: Path) -> None:
     for strategy in strategies or STRATEGIES:
         target = weights_file(strategy)
         if strategy == "fusion":
-            from lab.fusion.recipe import rebuild
+            from lab.fusion.models import rebuild
 
             rebuild(corpus, cache)
         elif strategy == "meter":

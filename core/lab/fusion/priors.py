@@ -5,14 +5,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy.optimize import minimize
 
 from lab.material.recordings import Row, table
 from tempokit.arrays import Array
 from tempokit.genres import genres_in
-from tempokit.network.forward import softmax
 from tempokit.network.periodicity import HYPOTHESES
 from tempokit.strategies.fusion.candidates import near
+from tempokit.strategies.fusion.fitting import best_change
 
 # source: its part in an ordinary library. SIMAC's listeners tapped slowly.
 LIBRARY = {"harmonix": 4, "hainsworth": 2, "rwc": 1, "tapcorrect": 1, "simac": 0.5}
@@ -46,8 +45,8 @@ USUAL_LABELS = 20
 
 # The network knows a genre by its sound from so many clips, and its labels then count half.
 FAMILIAR_CLIPS = 30
-# The expected size of each part of a correction, and the chance under which a label is doubted.
-CORRECTION_SPREAD, WRONG_LABEL_FLOOR = 0.8, 0.02
+# The expected size of each part of a correction.
+CORRECTION_SPREAD = 0.8
 
 _OCTAVES = np.log2(HYPOTHESES)
 # A correction is a slope and five bumps, from 55 to 220 BPM.
@@ -119,9 +118,5 @@ def beyond_the_sound(odds: Array, answers: Sequence[tuple[Array, float]]) -> Arr
     log_odds = np.log(odds) / (1 + (len(answers) / FAMILIAR_CLIPS) ** 2)
     logits = np.array([scores for scores, _ in answers]) + log_odds
     targets = np.array([near(bpm) for _, bpm in answers])
-
-    def loss(weights: Array) -> float:
-        right = (softmax(logits + _CORRECTIONS @ weights) * targets).sum(axis=1)
-        return weights @ weights / 2 - np.log(right + WRONG_LABEL_FLOOR).sum()
-
-    return np.exp(log_odds + _CORRECTIONS @ minimize(loss, np.zeros(_CORRECTIONS.shape[1])).x)
+    directions = np.broadcast_to(_CORRECTIONS, (len(logits), *_CORRECTIONS.shape))
+    return np.exp(log_odds + _CORRECTIONS @ best_change(logits, directions, targets))

@@ -22,11 +22,13 @@ def fold_model(corpus: Corpus, fold: object, convention: str = "default") -> Pat
         return corpus.cache / f"fusion-without-{fold}.{convention}.npz"
 
     if not path_of(fold).exists():
-        from lab.fusion.recipe import Recipe  # late, because it needs PyTorch
+        # Late, because they need PyTorch.
+        from lab.fusion.models import Models
+        from lab.fusion.recipe import Recipe
 
-        recipe = Recipe(corpus.folder, corpus.cache)
+        models = Models(Recipe(corpus.folder, corpus.cache))
         for other in FOLDS:
-            write_model(recipe.model(convention, (other,)), path_of(other))
+            write_model(models.model(convention, (other,)), path_of(other))
     return path_of(fold)
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from lab.fusion.fitting import fit
+from lab.fusion.models import model_of
 from lab.fusion.network import Network, Widths
-from lab.fusion.recipe import SECOND, Recipe, model_of, untrained
+from lab.fusion.recipe import SECOND, Recipe, untrained
 from lab.material.clips import Clip
 from lab.measure.corpus import TUNING_FOLDS, Corpus, summary
 from tempokit.strategies.fusion.decision import Fusion

@@ -53,11 +53,14 @@ class Strategy(ABC):
     works_untrained: ClassVar[bool] = False
     # The module beside this class's own that fits its model. Only training imports it.
     fitting: ClassVar[str] = "fitting"
-    # Those whose tempos it prefers.
-    genres: tuple[str, ...] = ()
 
     def __init__(self, model: Model | None = None) -> None:  # noqa: B027
         """A strategy with a model checks here that its arrays fit, and raises ``ModelError``."""
+
+    @property
+    def genres(self) -> tuple[str, ...]:
+        """Those whose tempos it prefers."""
+        return ()
 
     def with_genre(self, text: str) -> Self:
         """A copy that prefers the tempos of the genres in ``text``, if it knows any."""

@@ -4,8 +4,9 @@ import numpy as np
 import torch
 
 import music
+from lab.fusion.models import CONVENTIONS, model_of
 from lab.fusion.network import Widths
-from lab.fusion.recipe import CONVENTIONS, model_of, untrained
+from lab.fusion.recipe import untrained
 from support import features_of
 from tempokit.features.bands import BANDS, unpack
 from tempokit.network.forward import Network, softmax

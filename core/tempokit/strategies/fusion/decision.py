@@ -75,10 +75,13 @@ class Fusion(Strategy):
         self._score = model.array("score", self.network.units)
         self._prior = Prior.of(model)
 
+    @property
+    def genres(self) -> tuple[str, ...]:
+        return self._prior.genres
+
     def with_genre(self, text: str) -> Self:
         other = copy(self)
         other._prior = self._prior.with_genre(text)
-        other.genres = other._prior.genres
         return other
 
     def work_ahead(self, so_far: Features) -> None:

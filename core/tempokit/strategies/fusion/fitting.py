@@ -55,23 +55,29 @@ def adapt(evidence: Array, targets: Array, score: Array, prior: Array) -> tuple[
         ],
         axis=2,
         dtype=np.float64,
-    ).reshape(logits.size, -1)
-
-    def loss(change: Array, floor: float) -> tuple[float, Array]:
-        probabilities = softmax(logits + (directions @ change).reshape(logits.shape))
-        right = (probabilities * targets).sum(axis=1, keepdims=True)
-        slope = probabilities * (right - targets) / (right + floor)
-        return change @ change / 2 - np.log(
-            right + floor
-        ).sum(), change + slope.ravel() @ directions
-
-    # The floor would also silence right labels of a very different convention, so it comes second.
-    change = np.zeros(directions.shape[1])
-    for floor in (WRONG_LABEL_FLOOR / 100, WRONG_LABEL_FLOOR):
-        change = minimize(loss, change, (floor,), jac=True, method="L-BFGS-B").x
+    )
+    change = best_change(logits, directions, targets)
     sharpness, tempo, layer = np.split(change, [1, 1 + TEMPO_BASIS.shape[1]])
     gain = 1 + SHARPNESS_SPREAD * sharpness
     return (
         (gain * score + EVIDENCE_SPREAD * layer).astype(np.float32),
         (gain * prior + TEMPO_SPREAD * TEMPO_BASIS @ tempo).astype(np.float32),
     )
+
+
+def best_change(logits: Array, directions: Array, targets: Array) -> Array:
+    """How far to move the ``logits`` in each direction, whose expected size is 1."""
+    directions = directions.reshape(logits.size, -1)
+
+    def loss(change: Array, floor: float) -> tuple[float, Array]:
+        probabilities = softmax(logits + (directions @ change).reshape(logits.shape))
+        right = (probabilities * targets).sum(axis=1, keepdims=True)
+        slope = probabilities * (right - targets) / (right + floor)
+        value = change @ change / 2 - np.log(right + floor).sum()
+        return value, change + slope.ravel() @ directions
+
+    # The floor would also silence right labels of a very different convention, so it comes second.
+    change = np.zeros(directions.shape[1])
+    for floor in (WRONG_LABEL_FLOOR / 100, WRONG_LABEL_FLOOR):
+        change = minimize(loss, change, (floor,), jac=True, method="L-BFGS-B").x
+    return change
