@@ -1,6 +1,6 @@
 """How the shipped network is made: it learns synthetic music, and then the corpus."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -29,6 +29,8 @@ SECOND = Stage(
     taught=3,
     edits=True,
 )
+# The second stage takes bare chords for off-beats, even with nothing between them.
+THIRD = replace(SECOND, shares=SECOND.shares | {"stabs": 1.2}, steps=500, rate=0.0015)
 
 
 @dataclass
@@ -45,7 +47,8 @@ class Recipe:
     def network(self, held_out: tuple[int, ...]) -> Network:
         clips = [clip for clip in self.clips if clip.fold not in held_out]
         name = "-".join(map(str, ("without", *held_out))) if held_out else "all"
-        return fit(self.first_stage(), clips, SECOND, 1, self.checkpoint(name))
+        network = fit(self.first_stage(), clips, SECOND, 1, self.checkpoint(name))
+        return fit(network, clips, THIRD, 2, self.checkpoint(f"{name}-third"))
 
     def first_stage(self) -> Network:
         """It sees no labelled recording, so all folds share it."""

@@ -103,6 +103,13 @@ def offbeat(rng: Generator) -> Piece:
     return Piece(_finished({"mix": mix}, rng), grid.bpm, beats, grid.times[:: grid.bar])
 
 
+def stabs(rng: Generator) -> Piece:
+    """The notes of ``offbeat`` alone. With nothing between them, they are the beat."""
+    grid = _Grid(GROOVES["offbeat"]._replace(tempos=(80, 185)), rng)
+    notes = _line("offbeat", grid, rng) + _bass("offbeat", grid, rng) * (rng.random() < 0.4)
+    return Piece(_finished({"mix": notes}, rng), grid.bpm, grid.times[2 :: grid.division], None)
+
+
 def metronome(rng: Generator) -> Piece:
     bpm, meter, accented = rng.uniform(50, 220), rng.integers(3, 5), rng.random() < 0.2
     beats, click = np.arange(rng.uniform(0, 0.3), SECONDS, 60 / bpm), sounds.click(rng)

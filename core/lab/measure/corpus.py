@@ -19,6 +19,8 @@ from tempokit.strategies.novelty.spectral_novelty import KERNEL_LENGTH, novelty_
 from tempokit.strategies.templates.spectral_templates import ONSET_ENERGY
 
 PEERS = ("autobpm", "percival", "multifeature", "tempocnn")
+# The published strategies are compared on these clips.
+PAPERS_BATCHES = ("1", "2")
 # Designs are compared, and costs fitted, on these folds alone.
 TUNING_FOLDS = (3, 4)
 
@@ -51,6 +53,8 @@ class Corpus:
         """Each label's path is the clip's name in the corpus. A peer has not answered them all."""
         found = []
         for name, row in self.rows.items():
+            if row["batch"] not in PAPERS_BATCHES:
+                continue
             if row[column] and row.get(peer or column) and row["collection"].startswith(collection):
                 label = Label(
                     name, float(row[column]), genre=row["genre"] or None, fold=row["fold"]

@@ -1,6 +1,7 @@
 """Refine a rough tempo with a harmonic sum over the whole onset curve."""
 
 import math
+from functools import cached_property
 from statistics import median  # numpy's would import all of numpy.ma
 
 import numpy as np
@@ -31,13 +32,10 @@ class ExactTempo:
 
     def __init__(self, onsets: Array, grid_bpm: float | None = None) -> None:
         self._frames, self._grid_bpm = len(onsets), grid_bpm
-        parts = np.array_split(onsets, -(-len(onsets) // PART_FRAMES))
-        length = max(ZERO_PADDING * 2 ** (len(parts[0]) - 1).bit_length(), MIN_FFT_LENGTH)
-        self._bins_per_bpm = length / FRAME_RATE / 60
-        self._spectrum = np.zeros(length // 2 + 1)
-        self._bins = np.arange(len(self._spectrum), dtype=float)
-        for part in parts:
-            self._spectrum += np.abs(np.fft.rfft(part - part.mean(), length, norm="ortho"))
+        self._parts = np.array_split(onsets, -(-len(onsets) // PART_FRAMES))
+        length = ZERO_PADDING * 2 ** (len(self._parts[0]) - 1).bit_length()
+        self._length = max(length, MIN_FFT_LENGTH)
+        self._bins_per_bpm = self._length / FRAME_RATE / 60
 
     def near(self, bpm: float) -> float:
         """The strongest tempo close to ``bpm``; if the tempo drifts, ``bpm`` itself."""
@@ -56,6 +54,14 @@ class ExactTempo:
         errors = (bpm - round(bpm)) / (bpm * max(ERROR_SHARE / length, MIN_ERROR_SHARE))
         return 1 + WHOLE_ODDS * min(1, length) * math.exp(-0.5 * errors**2)
 
+    @cached_property
+    def _spectrum(self) -> tuple[Array, Array]:
+        """Its bins and their magnitudes."""
+        spectra = (
+            np.fft.rfft(each - each.mean(), self._length, norm="ortho") for each in self._parts
+        )
+        return np.arange(self._length // 2 + 1.0), sum(map(np.abs, spectra), np.zeros(1))
+
     def _strength(self, tempos: Array) -> Array:
         positions = np.outer(HARMONICS, tempos) * self._bins_per_bpm
-        return np.interp(positions, self._bins, self._spectrum, right=0).sum(axis=0)
+        return np.interp(positions, *self._spectrum, right=0).sum(axis=0)
