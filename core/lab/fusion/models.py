@@ -37,7 +37,7 @@ class Convention(NamedTuple):
 
 
 CONVENTIONS = {
-    "default": Convention("bpm, as a musician or a producer names it", 0, False, 0.9),
+    "default": Convention("bpm, as a musician or a producer names it", 0, False, 0.78),
     "charted": Convention("bpm, as a game's chart has it", 0, True, 0.85),
     "tapped": Convention("bpm_tapped", 1, False, 0.75),
 }

@@ -22,6 +22,8 @@ from tempokit.result import BpmRange, Candidate, Section
 MAX_PEAK_OCTAVES = 0.064
 MIN_LISTED, MAX_LISTED, MIN_LISTED_PROBABILITY = 3, 5, 0.01
 
+LevelOdds = Callable[[list[float]], list[float]]
+
 _OCTAVES = np.log2(HYPOTHESES)
 
 
@@ -62,7 +64,7 @@ def free_candidates(
     probabilities: Array,
     refine: Callable[[float], float],
     bpm_range: BpmRange | None,
-    odds: Callable[[float], float] | None = None,
+    odds: LevelOdds | None = None,
 ) -> Choice:
     """``odds`` weighs each level of the likeliest tempo by its exact value."""
     found = peaks(probabilities)
@@ -123,11 +125,11 @@ def refined(
     return _shortlist(found)
 
 
-def _levels_weighed(found: list[Candidate], odds: Callable[[float], float]) -> list[Candidate]:
+def _levels_weighed(found: list[Candidate], odds: LevelOdds) -> list[Candidate]:
     """The levels of the first share out their probability anew. Other tempos keep theirs."""
     bpms, chances = np.array(found).T
     related = np.array([bool(level_of(bpm / bpms[0], LEVELS)) for bpm in bpms])
-    weights = chances[related] * [odds(bpm) for bpm in bpms[related].tolist()]
+    weights = chances[related] * odds(bpms[related].tolist())
     chances[related] = weights * chances[related].sum() / weights.sum()
     return list(map(Candidate, bpms.tolist(), chances.tolist()))
 

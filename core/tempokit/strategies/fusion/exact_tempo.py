@@ -23,6 +23,8 @@ SURROUNDINGS = np.linspace(0.85, 1.15, 99)
 # Sequencers are set to whole tempos, so one that measures 175.00 is seldom meant as 87.50. These
 # are the further odds of a whole tempo, and the error of measuring as a share, from so many frames.
 WHOLE_ODDS, ERROR_SHARE, AT_FRAMES = 5.0, 0.00025, 30 * FRAME_RATE
+# Below the first, tempos are whole no more often than by chance. From the second, most are.
+SEQUENCED_PROMINENCES = (4.0, 10.0)
 # However long the recording, clocks differ by about this share.
 MIN_ERROR_SHARE = 0.00006
 
@@ -41,18 +43,24 @@ class ExactTempo:
         """The strongest tempo close to ``bpm``; if the tempo drifts, ``bpm`` itself."""
         if self._grid_bpm and (level := level_of(bpm / self._grid_bpm)):
             return self._grid_bpm * level
+        tempo, prominence = self._peak_near(bpm)
+        return tempo if prominence > MIN_PROMINENCE else bpm
+
+    def odds_if_whole(self, levels: list[float]) -> list[float]:
+        """What it says for each level that its measured tempo is whole. A band's says nothing."""
+        prominence = math.inf if self._grid_bpm else self._peak_near(levels[0])[1]
+        odds = float(np.interp(prominence, SEQUENCED_PROMINENCES, (0, WHOLE_ODDS)))
+        share = max(ERROR_SHARE * AT_FRAMES / self._frames, MIN_ERROR_SHARE)
+        errors = ((bpm - round(bpm)) / (bpm * share) for bpm in levels)
+        return [1 + odds * math.exp(-0.5 * error**2) for error in errors]
+
+    def _peak_near(self, bpm: float) -> tuple[float, float]:
+        """Its tempo, and its strength over that of the tempos around it."""
         step = 1 / (self._bins_per_bpm * HARMONICS[-1])
         tempos = np.arange(bpm * (1 - SEARCH_SHARE), bpm * (1 + SEARCH_SHARE), step)
         strength = self._strength(tempos)
         usual = median(self._strength(bpm * SURROUNDINGS).tolist())
-        stands_out = strength.max() > MIN_PROMINENCE * usual
-        return float(tempos[strength.argmax()] if stands_out else bpm)
-
-    def odds_if_whole(self, bpm: float) -> float:
-        """What it says for a level that its measured tempo is whole. A short excerpt says less."""
-        length = self._frames / AT_FRAMES
-        errors = (bpm - round(bpm)) / (bpm * max(ERROR_SHARE / length, MIN_ERROR_SHARE))
-        return 1 + WHOLE_ODDS * min(1, length) * math.exp(-0.5 * errors**2)
+        return float(tempos[strength.argmax()]), float(strength.max() / (usual + 1e-30))
 
     @cached_property
     def _spectrum(self) -> tuple[Array, Array]:
