@@ -43,6 +43,8 @@ CONVENTIONS = {
 }
 # For each octave beyond the fastest tapped tempo; a cliff would shift a peak beside it.
 UNTAPPED_PENALTY = 30.0
+# Told that it hears a chart, the network doubles three times as often as it halves.
+CHARTED_SLOPE = 1.0
 
 
 @dataclass
@@ -65,7 +67,7 @@ class Models:
             beyond = np.log2(HYPOTHESES / np.nanmax([clip.bpms[1] for clip in clips]))
             return Prior(-UNTAPPED_PENALTY * np.maximum(0, beyond), {}, follows_makers=False)
         if convention == "charted":
-            return Prior(np.zeros(len(HYPOTHESES)), {}, follows_makers=True)
+            return Prior(-CHARTED_SLOPE * np.log(HYPOTHESES / 120), {}, follows_makers=True)
         taught = [c for c in clips if c.kind in SECOND.shares and c.bpms[0] and not c.is_charted]
         rows = priors.labels_by_genre(self.recipe.corpus, held_out)
         bpms = np.array([clip.bpms[0] for clip in taught])

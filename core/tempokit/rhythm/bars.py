@@ -72,7 +72,7 @@ def _scores(activations: Activations, halves: Array, meters: Array, places: Arra
     changes = costs.NOTE_CHANGE_WEIGHT * _note_changes(spectra[:, :NOTE_BANDS])
     likeness = _likeness(spectra, {lag for meter in meters.tolist() for lag in _repeats(meter)})
     meter_scores: dict[float, float] = dict.fromkeys((6, 8), -costs.LONG_BAR_COST)
-    meter_scores |= {4: 0, 3: -costs.THREE_COST, 2: _odds_of_two(activations, halves, changes)}
+    meter_scores |= {4: 0, 3: -costs.THREE_COST, 2: _odds_of_two(activations, halves)}
     meter_scores |= dict.fromkeys((5, 7), -costs.ODD_METER_COST)
     middles = {
         (4, 2): costs.MIDDLE_OF_FOUR_WEIGHT,
@@ -111,19 +111,13 @@ def _downbeat_odds(downbeats: Array, heights: Array) -> Array:
     return (odds - usual) * scale / (scale + FAINT_HEIGHT)
 
 
-def _odds_of_two(activations: Activations, halves: Array, changes: Array) -> float:
-    """For each beat. They rise if beats divide in three, and fall if the notes change in fours."""
+def _odds_of_two(activations: Activations, halves: Array) -> float:
+    """For each beat. They rise if beats divide in three."""
     beats, steps = halves[::2], np.diff(halves)[::2]
     third, half, two_thirds = (
         heights_at(activations.onsets, beats + part * steps).mean() for part in (2 / 3, 1, 4 / 3)
     )
-    in_fours = np.sort(np.abs(_local_mean(changes[::2] * 1j ** np.arange(len(beats)))))
-    is_compound = min(third, two_thirds) > half
-    return (
-        costs.COMPOUND_WEIGHT * is_compound
-        - costs.TWO_COST
-        - costs.UNEVEN_TWO_COST * in_fours[len(beats) // 2]
-    )
+    return costs.COMPOUND_WEIGHT * (min(third, two_thirds) > half) - costs.TWO_COST
 
 
 def _spectra(bands: Array, times: Array) -> Array:

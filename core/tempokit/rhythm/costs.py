@@ -46,7 +46,6 @@ MIDDLE_OF_SEVEN_WEIGHT = 0.7  # the same for the fifth beat of seven
 SHORT_BAR_COST = 9.8  # for each bar that is cut short
 NEW_METER_COST = 12.0  # for each change of meter
 TWO_COST = 0.04  # for each beat in two
-UNEVEN_TWO_COST = 2.8  # more, times the odds by which the notes change in fours
 THREE_COST = 0.02  # for each beat in three
 ODD_METER_COST = 0.08  # for each beat in five or seven
 ODD_EIGHTHS_COST = 0.16  # for each beat in 5/8, 7/8 or 9/8

@@ -15,7 +15,6 @@ from tempokit.rhythm.candidates import TempoOf, peaks_of, proposed_sections, tim
 from tempokit.rhythm.grids import Grid
 from tempokit.rhythm.pieces import Peaks, Piece, best_pieces
 from tempokit.rhythm.sections import GRID_TOLERANCE, Run, by_song, grid_share, is_steady, tempo_of
-from tempokit.rhythm.spectral_cues import misses_the_kick
 from tempokit.rhythm.tempo_path import MIN_SECTION_SECONDS, tempogram
 
 # A piece reaches a little over half a beat beyond its peaks, since those may be off-beats.
@@ -54,7 +53,7 @@ def decode(
     fits = np.zeros(len(peaks.times), bool)
     for piece in pieces:
         fits[piece.first : piece.stop] = piece.gains > 0
-    pieces = [_refitted(piece, peaks, activations) for piece in _without_breaks(pieces)]
+    pieces = [_refitted(piece, peaks) for piece in _without_breaks(pieces)]
     runs = _runs(pieces, peaks, duration)
     songs = [_at_tempo(bpm, runs, pieces, peaks, duration)] if is_exact else by_song(runs)
     starts = [0.0, *(float(own[0].beats[0]) - MAX_EARLY_SECONDS for own in songs[1:])]
@@ -83,14 +82,12 @@ def _on(grid: Grid, piece: Piece) -> Piece:
     return piece._replace(timing=piece.timing._replace(grid=grid))
 
 
-def _refitted(piece: Piece, peaks: Peaks, activations: Activations) -> Piece:
+def _refitted(piece: Piece, peaks: Peaks) -> Piece:
     """With its grid fitted to all of its own peaks."""
     if not (grid := piece.timing.grid):
         return piece
     times, heights = peaks.times[piece.first : piece.stop], peaks.heights[piece.first : piece.stop]
-    grid = grid.refitted(times, heights).refitted(times, heights)
-    is_off = misses_the_kick(activations.bands, grid.between(times[0], times[-1]))
-    return _on(Grid(grid.origin + is_off * grid.period / 2, grid.period), piece)
+    return _on(grid.refitted(times, heights).refitted(times, heights), piece)
 
 
 def _runs(pieces: list[Piece], peaks: Peaks, duration: float) -> list[Run]:

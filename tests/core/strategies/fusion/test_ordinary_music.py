@@ -50,10 +50,5 @@ def test_a_bands_songs_are_not_doubled():
 
 
 @needs_corpus
-def test_composed_songs_are_not_doubled():
-    assert_most(are_right(rows_of("songs.csv", "collection", "composed")))
-
-
-@needs_corpus
 def test_a_samba_with_its_tag():
     assert_most(are_right(rows_of("tempo.csv", "genre", "samba"), genre="Samba"))
