@@ -85,6 +85,20 @@ def tapped(corpus: Corpus) -> None:
     _show_confidence("tapped", confidence, _errors(rows, answers) == "1")
 
 
+def quick(corpus: Corpus) -> None:
+    cases = cases_of(corpus, "songs")
+    rows, whole = [case.row for case in cases], [each.bpm or 0 for each in _results(corpus, cases)]
+    models = (fold_model(corpus, row["fold"]) for row in rows)
+    found = (
+        tempokit.estimate(corpus.folder / row["path"], model=model, quick=True)
+        for row, model in zip(rows, models, strict=True)
+    )
+    answers = np.array([result.bpm or 0 for result in found])
+    _show("--quick, against the default", answers, np.array(whole))
+    for name, own in (("--quick", answers), ("the default", np.array(whole))):
+        _show(f"{name}, all songs, on bpm", own, _column(rows, "bpm").astype(float))
+
+
 def pulseless(corpus: Corpus) -> None:
     rows = corpus.table("pulseless")
     mistaken = [

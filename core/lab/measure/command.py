@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from lab.measure import accuracy, default, learning, library, long_material, papers, rhythm
+from lab.measure import accuracy, default, learning, library, papers, rhythm
 from lab.measure.corpus import Corpus
 from lab.rebuild import DEFAULT_CACHE
 
@@ -15,7 +15,7 @@ PARTS = {
         *(accuracy.tempo, accuracy.genres, accuracy.charted, accuracy.tapped, accuracy.pulseless),
         *(accuracy.tempocnn, default.adaptation),
         *(rhythm.timing, rhythm.peer_beats),
-        *(library.fix, library.learn, long_material.quick, learning.learning_curve),
+        *(library.fix, library.learn, accuracy.quick, learning.learning_curve),
     )
 }
 

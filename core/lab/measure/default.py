@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from lab.material.recordings import FOLDS
+from lab.measure.cases import cases_of
 from lab.measure.corpus import Corpus, summary
 from tempokit.learning.trainers import Trainer
 from tempokit.model_file import write_model
-from tempokit.strategies.examples import Example
+from tempokit.strategies.examples import Example, Label
 from tempokit.strategies.loading import load_strategy
 
 DRAWS = 4
@@ -35,12 +36,15 @@ def fold_model(corpus: Corpus, fold: object, convention: str = "default") -> Pat
 def adaptation(corpus: Corpus) -> None:
     """Teachers and pupils both come from the fold that the network has not seen."""
     rng = np.random.default_rng(0)
+    examples = [
+        Example(Label(case.row["path"], float(bpm), fold=case.row["fold"]), case.features)
+        for case in cases_of(corpus, "clips")
+        if (bpm := case.row["bpm_tapped"])
+    ]
     for count, spoiled in ((20, 0), (50, 0), (50, 5)):
         scores = []
         for fold in [*FOLDS] * DRAWS:
-            unseen = [
-                each for each in corpus.examples("bpm_tapped") if each.label.fold == str(fold)
-            ]
+            unseen = [each for each in examples if each.label.fold == str(fold)]
             shuffled = [unseen[index] for index in rng.permutation(len(unseen))]
             teachers, others = shuffled[:count], shuffled[count:]
             for index, (label, features) in enumerate(teachers[:spoiled]):
