@@ -21,7 +21,7 @@ NAMES = {
     "drum and bass": "dnb, d&b, drumnbass, drum n base, jungle, liquid funk, neurofunk, jump up, "
     "drumstep, 63, 127",
     "dubstep": "brostep, riddim dubstep, 189",
-    "electronic": "electronica, electronique, 52",
+    "electronic": "electro, electronica, electronique, 52, 159",
     "folk": "folk rock, singer songwriter, 53, 80, 81, 82",
     "footwork": "juke",
     "funk": "acid jazz, 5, 29, 62, 74",
@@ -29,18 +29,19 @@ NAMES = {
     "hard dance": "hardstyle, hard house, hard trance, hands up, jumpstyle",
     "hardcore": "gabber, hard techno, 129",
     "hip hop": "rap, boom bap, g funk, 7, 15, 59, 61, 136, 188",
-    "house": "minimal, 35, 124, 128",
+    "house": "minimal, deep house, tech house, 35, 124, 128",
     "jazz": "swing, bebop, bop, big band, dixieland, 8, 83, 85, 96",
     "latin": "latino, latina, 86",
     "metal": "metalcore, deathcore, thrash, 9, 22, 137, 138, 144",
     "pop": "synthpop, electropop, britpop, kpop, easy listening, schlager, top 40, 13, "
     "46, 60, 98, 132, 147",
     "psytrance": "goa, goa trance, psychedelic trance, 126, 177",
-    "punk": "punk rock, hardcore punk, 43, 73, 121, 133, 134",
+    "punk": "punk rock, hardcore punk, post hardcore, melodic hardcore, 43, 73, 121, 133, 134",
     "r&b": "rnb, rhythm and blues, soul, motown, new jack swing, 14, 42, 118",
     "reggae": "16",
     "reggaeton": "regueton, dembow, moombahton",
-    "rock": "alternative, grunge, indie, post punk, new wave, 1, 6, 17, 20, 40, 47, 56, 66, 79, "
+    "rock": "alternative, alternrock, hard rock, rock opera, grunge, indie, post punk, new wave, "
+    "1, 6, 17, 20, 40, 47, 56, 66, 79, "
     "91, 92, 93, 94, 131, 141, 149, 172, 175, 176, 179, 180, 187, 190",
     "techno": "18, 25, 51",
     "trance": "31",

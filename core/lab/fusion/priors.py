@@ -46,7 +46,7 @@ USUAL_LABELS = 20
 # The network knows a genre by its sound from so many clips, and its labels then count half.
 FAMILIAR_CLIPS = 30
 # The expected size of each part of a correction.
-CORRECTION_SPREAD = 0.8
+CORRECTION_SPREAD = 0.4
 
 _OCTAVES = np.log2(HYPOTHESES)
 # A correction is a slope and five bumps, from 55 to 220 BPM.

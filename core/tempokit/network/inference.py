@@ -112,8 +112,8 @@ def infer_bands(
     for index, own in enumerate(segments):
         power = unpack(bands[own])
         output = (known or {}).get(index) or network.run(power)
-        beats[own], downbeats[own], onsets[own] = output[:3]
-        meters[index], evidence[index], pulse[index] = output[3:]
+        beats[own], downbeats[own], onsets[own] = output.beats, output.downbeats, output.onsets
+        meters[index], evidence[index], pulse[index] = output.meters, output.evidence, output.pulse
         loudness[index] = power.mean(dtype=np.float64)
     pulse[loudness < SILENCE_POWER_SHARE * loudness.max()] = np.nan
     # The activations fade where there is no pulse, but not where it is only unsteady.

@@ -21,6 +21,8 @@ DB_PER_PACKED_STEP = 10 * np.log10(2) / 128
 # A beat this faint says half as much as a clear one, and a change this slight says nothing.
 FAINT_HEIGHT, SLIGHT_CHANGE_DB = 0.1, 0.3
 SLIGHT_FLUX_DB = 3.0
+# In nats. The odds of a downbeat vary more than this in nearly all music, but not in a metronome.
+FAINT_CONTRAST = 0.65
 ROWS_AT_ONCE = 512
 
 
@@ -72,7 +74,9 @@ def _scores(activations: Activations, halves: Array, meters: Array, places: Arra
     changes = costs.NOTE_CHANGE_WEIGHT * _note_changes(spectra[:, :NOTE_BANDS])
     likeness = _likeness(spectra, {lag for meter in meters.tolist() for lag in _repeats(meter)})
     meter_scores: dict[float, float] = dict.fromkeys((6, 8), -costs.LONG_BAR_COST)
-    meter_scores |= {4: 0, 3: -costs.THREE_COST, 2: _odds_of_two(activations, halves)}
+    contrast = (network + changes)[::2].std()
+    meter_scores[4] = costs.UNACCENTED_WEIGHT * max(0, 1 - contrast / FAINT_CONTRAST)
+    meter_scores |= {3: -costs.THREE_COST, 2: _odds_of_two(activations, halves)}
     meter_scores |= dict.fromkeys((5, 7), -costs.ODD_METER_COST)
     middles = {
         (4, 2): costs.MIDDLE_OF_FOUR_WEIGHT,

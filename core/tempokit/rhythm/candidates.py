@@ -12,7 +12,7 @@ from tempokit.network.inference import Activations
 from tempokit.ratios import OCTAVES, WHOLE_LEVELS, is_same_in_some_octave, level_of, nearest_octave
 from tempokit.result import Section
 from tempokit.rhythm import costs
-from tempokit.rhythm.grids import grids_through
+from tempokit.rhythm.grids import grid_at, grids_through
 from tempokit.rhythm.peaks import MIN_PEAK_SHARE, centres, heights_at, peak_frames
 from tempokit.rhythm.pieces import Peaks, Timing, free_gains, grid_gains
 from tempokit.rhythm.spectral_cues import bass_flux, silence_ends
@@ -95,7 +95,9 @@ def timings_of(
         yield Timing(
             own_bpm, None, played, own.start, shares[own] * free_gains(beats, periods, peaks, own)
         )
-        for grid, start, end in grids_through(beats, heights):
+        # Syncopation may pull so many beats aside that no run of them shows the named tempo's grid.
+        named = grid_at(60 / own_bpm, beats, heights), beats[0], beats[-1]
+        for grid, start, end in (*grids_through(beats, heights), named):
             reach = 2 * (end - start)
             some = peaks.between(max(first - 1, start - reach), min(stop + 1, end + reach))
             if is_same_in_some_octave(

@@ -52,15 +52,18 @@ def decode(
         pieces = best_pieces(timings, peaks.rent, peaks.worth)
     fits = np.zeros(len(peaks.times), bool)
     for piece in pieces:
-        fits[piece.first : piece.stop] = piece.gains > 0
+        own, grid = slice(piece.first, piece.stop), piece.timing.grid
+        # A kick between the beats gains nothing, but keeps time all the same.
+        keeps_time = grid.fit(peaks.times[own], peaks.heights[own], 4) > 1 / 2 if grid else False
+        fits[own] = (piece.gains > 0) | keeps_time
     pieces = [_refitted(piece, peaks) for piece in _without_breaks(pieces)]
     runs = _runs(pieces, peaks, duration)
     songs = [_at_tempo(bpm, runs, pieces, peaks, duration)] if is_exact else by_song(runs)
     starts = [0.0, *(float(own[0].beats[0]) - MAX_EARLY_SECONDS for own in songs[1:])]
     sections = []
-    for start, end, own in zip(starts, [*starts[1:], duration], songs, strict=False):
-        tempo, near = bpm if is_exact else tempo_of(own), peaks.between(start, end)
-        steady = is_steady(own, tempo, peaks.times[near], peaks.heights[near], fits[near])
+    for start, end, song in zip(starts, [*starts[1:], duration], songs, strict=False):
+        tempo, near = bpm if is_exact else tempo_of(song), peaks.between(start, end)
+        steady = is_steady(song, tempo, peaks.times[near], peaks.heights[near], fits[near])
         sections.append(Section(start, end, tempo, steady))
     return Rhythm(activations, evidence, tuple(sections), tuple(songs))
 

@@ -65,6 +65,12 @@ def fit_grid(counts: Array, times: Array, weights: Array) -> Grid:
     return Grid(float(time - period * count), period)
 
 
+def grid_at(period: float, times: Array, heights: Array) -> Grid:
+    """In the phase that most of the beats have."""
+    turn = np.angle(heights @ np.exp(2j * np.pi * times / period)) / (2 * np.pi)
+    return Grid(float(turn * period), period).refitted(times, heights)
+
+
 def grids_through(times: Array, heights: Array) -> Iterator[tuple[Grid, float, float]]:
     """Each grid that a run of the beats lies on, with the times at which that starts and ends.
 

@@ -10,8 +10,6 @@ import tempokit
 from sequences import analyse, sequence, tone
 from support import CORPUS, assert_most, estimate, needs_corpus
 
-TWO_STEP = {"kick": "x.........x.....", "snare": "....x.......x...", "hat": "x.x.x.x.x.x.x.x."}
-
 
 def rows_of(table, column, start):
     with (CORPUS / table).open() as file:
@@ -29,8 +27,16 @@ def are_right(rows, **options):
 def test_drum_and_bass_is_fast_by_its_sound():
     tempos = (168, 170, 172, 174, 176)
     assert_most(
-        {n: estimate(music.loop(n, 30, TWO_STEP)).bpm == approx(n, abs=0.1) for n in tempos}
+        {n: estimate(music.loop(n, 30, music.BREAK)).bpm == approx(n, abs=0.1) for n in tempos}
     )
+
+
+def test_a_syncopated_break_keeps_its_grid():
+    def is_right(bpm):
+        result = estimate(music.loop(bpm, 30, music.UNSEEN["jungle"][2]), timeline=True)
+        return result.steady and np.ptp(np.diff(result.timeline.beats[1:])) < 1e-6
+
+    assert_most({bpm: is_right(bpm) for bpm in range(168, 180, 2)})
 
 
 def test_bare_chords_are_the_beat():

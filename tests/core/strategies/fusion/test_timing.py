@@ -127,6 +127,10 @@ def test_meters():
     assert_most(found)
 
 
+def test_a_metronome_without_accents_is_in_four():
+    assert_most({n: analyse(music.clicks(n, 30)).timeline.meter == 4 for n in range(60, 201, 10)})
+
+
 def joined(*bpms, seconds=45):
     return np.concatenate([music.loop(bpm, seconds, music.ROCK) for bpm in bpms])
 
