@@ -34,8 +34,8 @@ MIN_STEADY_SHARE = 0.8  # of the activation, that keeps within 4% of a steady se
 MIN_STEADY_HEIGHT = 0.2  # of a steady section's usual peak
 
 # The bars. The unit is the nat: log odds.
-DOWNBEAT_DOUBT = 0.08  # odds that are added for and against each downbeat, so that none is sure
-METER_WEIGHT = 0.1  # for each beat, times the logarithm of the network's chance of its meter
+DOWNBEAT_DOUBT = 0.03  # odds that are added for and against each downbeat, so that none is sure
+METER_WEIGHT = 0.2  # for each beat, times the logarithm of the network's chance of its meter
 METER_DOUBT = 0.02  # added to each such chance
 NOTE_CHANGE_WEIGHT = 1.5  # for each factor of e by which the notes change more than on other beats
 REPEAT_WEIGHT = 3.0  # for each beat, times its likeness to those 1, 2 and 4 bars away
@@ -44,7 +44,7 @@ UNACCENTED_WEIGHT = 1.5  # for each beat in four, if no beat stands out
 OFFBEAT_BAR_WEIGHT = 0.4  # of the beat activation, which moves to the off-beats after an odd bar
 MIDDLE_OF_FOUR_WEIGHT = 0.2  # of a downbeat's odds, for the third beat of four
 MIDDLE_OF_SEVEN_WEIGHT = 0.7  # the same for the fifth beat of seven
-SHORT_BAR_COST = 5.0  # for each bar that is cut short
+SHORT_BAR_COST = 9.8  # for each bar that is cut short
 NEW_METER_COST = 12.0  # for each change of meter
 TWO_COST = 0.04  # for each beat in two
 THREE_COST = 0.02  # for each beat in three

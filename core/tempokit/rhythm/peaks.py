@@ -32,9 +32,9 @@ def centres(curve: Array, frames: Array, reach: int = PEAK_FRAMES) -> Array:
     """Centres of mass in seconds, which do not lean towards a frame as maxima do."""
     mass = around(curve, frames, reach)
     mass -= mass.min(axis=1, keepdims=True)
-    return (
-        frames + mass @ np.arange(-reach, reach + 1, dtype=mass.dtype) / (mass.sum(axis=1) + 1e-9)
-    ) / FRAME_RATE
+    # Not by a matrix product, in which some BLAS builds warn of invalid values that are not there.
+    moments = (mass * np.arange(-reach, reach + 1, dtype=mass.dtype)).sum(axis=1)
+    return (frames + moments / (mass.sum(axis=1) + 1e-9)) / FRAME_RATE
 
 
 def frames_at(times: Array) -> Array:
