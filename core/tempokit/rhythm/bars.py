@@ -22,7 +22,7 @@ DB_PER_PACKED_STEP = 10 * np.log10(2) / 128
 FAINT_HEIGHT, SLIGHT_CHANGE_DB = 0.1, 0.3
 SLIGHT_FLUX_DB = 3.0
 # In nats. The odds of a downbeat vary more than this in nearly all music, but not in a metronome.
-FAINT_CONTRAST = 0.65
+FAINT_CONTRAST = 0.9
 ROWS_AT_ONCE = 512
 
 
