@@ -26,6 +26,7 @@ SWITCHES = (
     (("--quick",), "decode only a few excerpts of each track"),
     (("--check",), "list the stored tempos that look wrong"),
     (("--fix",), "correct the stored tempos that are clearly at a wrong level"),
+    (("--refresh",), "redo the tempos that the plugin computed earlier"),
     (("--undo",), "put back the tempos that --fix, --force, --scale or --labels replaced"),
     (("--learn",), "adapt the model to the tempos of the matching tracks"),
 )

@@ -4,19 +4,21 @@
 """
 
 import math
-from fractions import Fraction
+from typing import Any
 
 from beets.library import Item
 
 import tempokit
-from beets_tempo import fields, files, records
+from beets_tempo import fields, files, records, relatives
 from beets_tempo.fields import Change
 from beets_tempo.records import Record, Step
 
-STATE = ("bpm", *fields.TYPES)
+STATE = ("bpm", *fields.TYPES, fields.SAID)
 
 
-def computed(item: Item, estimate: tempokit.Estimate, tag: int | None) -> Change:
+def computed(
+    item: Item, estimate: "tempokit.library.Analysis", tag: int | None, joins: bool
+) -> Change:
     assert estimate.bpm is not None
     exact = round(estimate.bpm, 2)
     change: Change = {
@@ -26,13 +28,13 @@ def computed(item: Item, estimate: tempokit.Estimate, tag: int | None) -> Change
         fields.COMPUTED: _whole(exact),
         fields.EDITED: None,
     }
-    change = _completed(item, change | _bars(item, estimate), estimate.speed, tag)
+    # A quick estimate knows of no bars.
+    change |= bars_of(estimate) if estimate.has_bars else _outdated_bars(item, exact)
+    change = _completed(item, change, estimate.speed, tag)
     history, step = records.history_of(item), _step(item, change, tag)
     last = step_to_undo(item)
-    is_ours = fields.is_computed(item) and not files.is_news(item, tag)
-    if is_ours and not files.is_respelled(item, last):
-        if last:
-            # A second --force must not push the user's old value out of reach.
+    if joins and not (files.is_news(item, tag) or files.is_respelled(item, last)):
+        if last and not last.get("bars_only"):
             return change | records.history_change([*history[:-1], _extended(last, step)])
         if item.bpm == change["bpm"] and not files.has_other_tempos(item):
             return change
@@ -41,25 +43,29 @@ def computed(item: Item, estimate: tempokit.Estimate, tag: int | None) -> Change
     return change | {fields.PREVIOUS: item.bpm} | records.history_change([*history, step])
 
 
-def scaled(item: Item, factor: Fraction, tag: int | None) -> Change:
-    known = fields.own(item, fields.EXACT)
-    exact = known if isinstance(known, float) and abs(known - item.bpm) < 1 else float(item.bpm)
-    return chosen(item, exact * factor, tag)
+def said(item: Item, bpm: float | None, bars: dict[str, Any], tag: int | None) -> Change:
+    """What the user gives through the plugin: a tempo, 0 for none, or None for the bars alone."""
+    change: Change = {"bpm": item.bpm}
+    if bpm is not None:
+        exact = round(bpm, 2)
+        change = {
+            "bpm": _whole(exact),
+            fields.EXACT: exact or None,
+            fields.CONFIDENCE: None,
+            fields.COMPUTED: None,
+            fields.EDITED: _whole(exact),
+            fields.PREVIOUS: item.bpm,
+        }
+        speed = tempokit.speed_of(exact) if exact else None
+        change = _completed(item, change | _outdated_bars(item, exact), speed, tag)
+    step = _step(item, change, tag) | ({"bars_only": True} if bpm is None else {})
+    history = records.history_change([*records.history_of(item), step])
+    return change | records.said_change(bars) | history
 
 
-def chosen(item: Item, bpm: float, tag: int | None) -> Change:
-    """A tempo that the user gives through the plugin."""
-    exact = round(bpm, 2)
-    change: Change = {
-        "bpm": _whole(exact),
-        fields.EXACT: exact,
-        fields.CONFIDENCE: None,
-        fields.COMPUTED: None,
-        fields.EDITED: _whole(exact),
-        fields.PREVIOUS: item.bpm,
-    }
-    change = _completed(item, change | _outdated_bars(item, exact), tempokit.speed_of(exact), tag)
-    return change | records.history_change([*records.history_of(item), _step(item, change, tag)])
+def bars_of(analysis: "tempokit.library.Analysis | None") -> Change:
+    meter, first = (analysis.meter, analysis.first_downbeat) if analysis else (None, None)
+    return {fields.METER: meter, fields.FIRST_DOWNBEAT: None if first is None else round(first, 3)}
 
 
 def edited(item: Item, bpm: int, tag: int | None) -> Change:
@@ -79,15 +85,36 @@ def edited(item: Item, bpm: int, tag: int | None) -> Change:
     return _completed(item, change, speed, tag) | records.history_change(history)
 
 
-def adopted(bpm: float, tag: int | None) -> Change:
+def adopted(item: Item, bpm: float, tag: int | None) -> Change:
     """A tempo that came with the file, in a field that beets does not read."""
+    if fields.is_owned(item):
+        return {}
     return {"bpm": _whole(bpm)} | records.record_change(Record(_whole(bpm), tag), is_owned=False)
 
 
 def seen(item: Item, tag: int | None, writing: bool = False) -> Change:
     """Only the record: the tempo stays, and the file holds ``tag``."""
     record = Record(item.bpm, tag, records.record_of(item).speed, writing)
-    return records.record_change(record, fields.is_computed(item) or fields.is_users(item))
+    return records.record_change(record, fields.is_owned(item))
+
+
+def identified(item: Item) -> Change:
+    """The fingerprint of the audio, for as long as the plugin holds anything worth keeping."""
+    if not (fields.is_owned(item) or fields.own(item, fields.SAID)):
+        return {fields.AUDIO: None}
+    return {fields.AUDIO: fields.own(item, fields.AUDIO) or relatives.audio_of(item)}
+
+
+def forgotten(item: Item) -> Change:
+    """Without anything that the plugin stored."""
+    names = (*STATE[1:], fields.HISTORY, fields.RECORD, fields.AUDIO)
+    return {name: None for name in names if name != fields.SPEED or _may_set_speed(item)}
+
+
+def inherited(item: Item, original: Item) -> Change:
+    """All that the plugin stored on the ``original``."""
+    names = set(forgotten(item)) & set(forgotten(original))
+    return {name: fields.own(original, name) for name in names}
 
 
 def step_to_undo(item: Item) -> Step | None:
@@ -109,18 +136,9 @@ def undone(item: Item, step: Step, tag: int | None, has_old_text: bool) -> Chang
         del change[fields.SPEED]
     # A tag that the library had not seen before the step is still news after the undo.
     record = Record(change["bpm"], then.get("tag", tag) if has_old_text else tag, speed)
-    is_owned = bool(change[fields.COMPUTED] or change[fields.EDITED])
+    is_owned = _is_owned(change)
     history = records.history_change(records.history_of(item)[:-1])
     return change | history | records.record_change(record, is_owned)
-
-
-def _bars(item: Item, estimate: tempokit.Estimate) -> Change:
-    """A quick estimate knows of none."""
-    timeline = estimate.timeline
-    if timeline is None:
-        return _outdated_bars(item, estimate.bpm or 0)
-    first = round(float(timeline.downbeats[0]), 3) if len(timeline.downbeats) else None
-    return {fields.METER: timeline.meter, fields.FIRST_DOWNBEAT: first}
 
 
 def _outdated_bars(item: Item, bpm: float) -> Change:
@@ -134,11 +152,15 @@ def _outdated_bars(item: Item, bpm: float) -> Change:
 
 def _completed(item: Item, change: Change, speed: str | None, tag: int | None) -> Change:
     """With the speed, unless the field holds someone else's value, and with the record."""
-    is_owned = bool(change[fields.COMPUTED] or change[fields.EDITED])
+    is_owned = _is_owned(change)
     if not _may_set_speed(item):
         return change | records.record_change(Record(change["bpm"], tag), is_owned)
     record = records.record_change(Record(change["bpm"], tag, speed), is_owned)
     return change | {fields.SPEED: speed} | record
+
+
+def _is_owned(change: Change) -> bool:
+    return bool(change[fields.COMPUTED]) or change[fields.EDITED] is not None
 
 
 def _may_set_speed(item: Item) -> bool:

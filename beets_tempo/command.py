@@ -14,16 +14,17 @@ from beets.library import Library
 from confuse import ConfigView
 
 import tempokit
-from beets_tempo import correcting, reviewing
+from beets_tempo import actions
 from beets_tempo.learning import learn
 from beets_tempo.settings import read_settings
-from beets_tempo.tagger import Tagger
+from beets_tempo.store import TrackStore
 from beets_tempo.tracks import Counted, matching
 
-ACTIONS: dict[str, Callable[..., None]] = {
-    "check": correcting.check,
-    "fix": correcting.fix,
-    "undo": correcting.undo,
+ACTIONS: dict[str, Callable[[TrackStore], str | None]] = {
+    "check": lambda store: store.librarian.check(),
+    "fix": lambda store: store.librarian.check(fix=True),
+    "refresh": lambda store: store.librarian.refresh(),
+    "undo": lambda store: store.librarian.undo(store.tracks()),
     "learn": learn,
 }
 FACTORS = tuple(map(Fraction, ("2", "1/2", "3/2", "2/3", "3", "1/3", "4/3", "3/4")))
@@ -41,14 +42,14 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
         raise UserError("--below needs --review")
     if len(chosen) > 1:
         raise UserError(f"--{chosen[0]} and --{chosen[1]} cannot be combined")
-    action = ACTIONS.get(chosen[0] if chosen else "", Tagger.fill)
+    action = ACTIONS.get(chosen[0] if chosen else "", _fill)
     if flags.scale is not None:
-        action = partial(correcting.scale, factor=_factor(flags.scale))
+        action = partial(actions.scale, factor=_factor(flags.scale))
     elif flags.review is not None:
         below = tempokit.DOUBT_CONFIDENCE if flags.below is None else flags.below
-        action = partial(reviewing.review, page=flags.review, below=below)
+        action = partial(actions.review, page=flags.review, below=below)
     elif flags.labels is not None:
-        action = partial(learn if flags.learn else reviewing.apply_labels, labels=flags.labels)
+        action = partial(learn if flags.learn else actions.apply_labels, labels=flags.labels)
     settings = read_settings(config, use_learned=not flags.learn)
     settings = replace(
         settings,
@@ -64,14 +65,22 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
         return
     items = Counted(chain([first], matches))
     write = ui.should_write(flags.write) and not (flags.check or flags.learn or flags.review)
-    tagger = Tagger(lib, settings, log, write=write, pretend=flags.pretend)
+    is_filling = action is _fill and not settings.force
+    store = TrackStore(lib, settings, log, items, write, flags.pretend, is_filling=is_filling)
     try:
-        action(tagger, tagger.prepared(items))
+        findings = action(store)
     except tempokit.TempoError as error:
         raise UserError(str(error)) from None
     finally:
-        if tagger.tally:
-            log.info("{} tracks: {}", items.count, tagger.summary())
+        if store.tally:
+            summary = ", ".join(f"{count} {what}" for what, count in store.tally.items())
+            log.info("{} tracks: {}", items.count, summary)
+    if findings:
+        log.info("{}", findings)
+
+
+def _fill(store: TrackStore) -> None:
+    store.librarian.fill(store.settings.force)
 
 
 def _factor(text: str) -> Fraction:

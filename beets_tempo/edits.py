@@ -13,7 +13,7 @@ from weakref import WeakSet, WeakValueDictionary
 import beets
 from beets.library import Item, Library
 
-from beets_tempo import changes, fields, files, records, storing
+from beets_tempo import changes, fields, files, records, relatives, storing
 from beets_tempo.known_tempos import KnownTempos, stored_tempo
 
 
@@ -22,7 +22,7 @@ class EditWatcher:
         self._log = log
         self._lib: Library | None = None
         self._tempos: KnownTempos | None = None
-        self._is_importing = False
+        self._relatives: relatives.Relatives | None = None
         self._just_written: WeakSet[Item] = WeakSet()
         self._matched: WeakSet[Item] = WeakSet()
         # While an import holds them: the tracks that it replaces by path, and its own by id.
@@ -46,17 +46,18 @@ class EditWatcher:
     def import_begin(self, session: Any, **_: Any) -> None:
         if session.lib is not self._lib:
             self.library_opened(session.lib)
-        self._is_importing = True
+        self._relatives = relatives.Relatives(session.lib)
 
     def import_task_apply(self, task: Any, **_: Any) -> None:
         self._matched.update(task.imported_items())
 
     def import_ended(self, **_: Any) -> None:
-        self._is_importing = False
+        self._relatives = None
         self._arriving.clear()
 
     def item_removed(self, item: Item, **_: Any) -> None:
-        if self._is_importing:
+        if self._relatives:
+            self._relatives.keep(item)
             self._replaced[item.path] = item
 
     def after_write(self, item: Item, path: bytes, **_: Any) -> None:
@@ -104,16 +105,23 @@ class EditWatcher:
         if was_read and new == tag and not files.is_news(before, tag):
             self._log.warning("{}: keeps its tempo of {}, which is not in the file yet", item, old)
             return storing.store(item, {"bpm": old} | changes.seen(before, tag))
-        return storing.store(item, changes.edited(before, new, tag))
+        if was_read and relatives.is_another_song(before):
+            return storing.store(item, changes.forgotten(before))
+        storing.store(item, changes.edited(before, new, tag))
+        return _identify(item)
 
     def _arrived(self, item: Item) -> None:
         """The import has just added it. It has yet to copy a replaced track's flexible fields."""
-        if not self._is_importing:
+        if not self._relatives:
             return
         assert item.id
         self._arriving[item.id] = item
         replaced, tag = self._replaced.pop(item.path, None), files.tempo_in(item)
-        old = replaced and replaced.copy()
+        if replaced and relatives.is_another_song(replaced) and files.is_news(replaced, tag):
+            fields.assign(replaced, changes.forgotten(replaced))
+            replaced = None
+        original = replaced or self._relatives.original_of(item, tag)
+        old = original and original.copy()
         if old:
             old.album_id = None  # its album is gone
         is_typed = item not in self._matched and item.bpm not in (tag, old.bpm if old else tag)
@@ -127,19 +135,26 @@ class EditWatcher:
             change = changes.seen(item, tag)
         if replaced:
             fields.assign(replaced, change)
+        elif old:
+            change = changes.inherited(item, old) | change
         if old or any(value != fields.own(item, name) for name, value in change.items()):
             storing.store(item, change)
+            _identify(item)
 
     def _takes_match(self, item: Item, old: Item, tag: int | None) -> bool:
         """Whether a metadata source's tempo replaces the old track's."""
-        is_owned = fields.is_computed(old) or fields.is_users(old)
-        return item in self._matched and item.bpm != tag and not is_owned
+        return item in self._matched and item.bpm != tag and not fields.is_owned(old)
 
     def _note_file(self, item: Item) -> None:
         """A tempo that is in the file and has no owner stays without a record."""
         change = changes.seen(item, files.tempo_in(item))
         if change[fields.RECORD] != fields.own(item, fields.RECORD):
             storing.store(item, change)
+
+
+def _identify(item: Item) -> None:
+    if (change := changes.identified(item))[fields.AUDIO] != fields.own(item, fields.AUDIO):
+        storing.store(item, change)
 
 
 def _is_updating() -> bool:

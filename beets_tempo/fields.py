@@ -8,11 +8,11 @@ from beets.library import Item
 
 import tempokit
 
-# What this plugin last wrote to `bpm`, and what the user last made of it.
+# What this plugin last wrote to `bpm`, and what the user last made of it: 0 for no tempo.
 COMPUTED, EDITED = "bpm_computed", "bpm_edited"
 EXACT, CONFIDENCE, SPEED, PREVIOUS = "bpm_exact", "bpm_confidence", "speed", "bpm_previous"
 METER, FIRST_DOWNBEAT = "bpm_meter", "bpm_first_downbeat"
-HISTORY, RECORD = "bpm_history", "bpm_record"
+HISTORY, RECORD, SAID, AUDIO = "bpm_history", "bpm_record", "bpm_said", "bpm_audio"
 TYPES: dict[str, types.Type] = {  # type: ignore[type-arg]
     EXACT: types.NullFloat(2),
     CONFIDENCE: types.NullFloat(2),
@@ -42,14 +42,15 @@ def own(item: Item, name: str) -> Any:
     return item.get(name, with_album=False)
 
 
-def is_computed(item: Item) -> bool:
-    return has_tempo(item) and own(item, COMPUTED) == item.bpm
+def owner(item: Item) -> "tempokit.library.Owner":
+    computed, edited = own(item, COMPUTED), own(item, EDITED)
+    last: tempokit.library.Owner | None = "ours" if computed else None if edited is None else "user"
+    is_unchanged = item.bpm == (computed or edited)
+    return tempokit.library.owner_of(item.bpm if has_tempo(item) else None, last, is_unchanged)
 
 
-def is_users(item: Item) -> bool:
-    """Whether the tempo is neither the plugin's nor the one that the track arrived with."""
-    touched = own(item, COMPUTED) or own(item, EDITED)
-    return has_tempo(item) and bool(touched) and not is_computed(item)
+def is_owned(item: Item) -> bool:
+    return owner(item) != "other"
 
 
 def assign(item: Item, change: Change) -> None:

@@ -32,6 +32,12 @@ def has_other_tempos(item: Item) -> bool:
     return tag is not None and len(set(tag.fields.values())) > 1
 
 
+def other_tempo_in(item: Item) -> float | None:
+    """The file's, if that is in a field that beets does not read."""
+    tag = tag_of(item)
+    return tag.bpm if tag and tag.text != tag.fields[records.MAIN_FIELD] else None
+
+
 def is_news(item: Item, tag: int | None) -> bool:
     """Whether someone put this tempo in the file, where the library has not seen it yet."""
     if tag is None or tag == item.bpm:
@@ -39,14 +45,14 @@ def is_news(item: Item, tag: int | None) -> bool:
     seen = records.record_of(item).tag
     if seen is not None:
         return tag != seen
-    if not (fields.is_computed(item) or fields.is_users(item)):
+    if not fields.is_owned(item):
         return True
     # The first release kept no record. It left `mtime` at 0 unless the file was in step.
     if item.mtime:
         with suppress(OSError):
             return item.current_mtime() > item.mtime
     replaced = [step["from"]["bpm"] for step in records.history_of(item)]
-    return fields.is_computed(item) and tempokit.is_tempo(tag) and tag not in replaced
+    return fields.owner(item) == "ours" and tempokit.is_tempo(tag) and tag not in replaced
 
 
 def is_as_before(item: Item, step: records.Step) -> bool:
@@ -89,7 +95,8 @@ def write(item: Item, bpm: int, step: records.Step | None, keep_date: bool) -> N
         before = records.fields_before(step) if (wanted or 0) == bpm else None
         tag.restore(before or {records.MAIN_FIELD: text})
     else:
-        tag.restore(dict.fromkeys(tag.fields, text))
+        # Only the main field can be removed.
+        tag.restore(dict.fromkeys(tag.fields, text or "0") | {records.MAIN_FIELD: text})
     if in_step:
         item.mtime = item.current_mtime()
     plugins.send("after_write", item=item, path=item.path)

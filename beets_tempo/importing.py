@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import beets
@@ -11,7 +12,7 @@ from confuse import ConfigView
 
 from beets_tempo import fields
 from beets_tempo.settings import read_settings
-from beets_tempo.tagger import Tagger
+from beets_tempo.store import TrackStore
 
 
 class ImportHook:
@@ -19,7 +20,7 @@ class ImportHook:
         settings = read_settings(config)
         # One executor for the whole import keeps the workers alive from album to album.
         executor = ThreadPoolExecutor(settings.workers or os.cpu_count())
-        self._tagger = Tagger(lib, settings, log, executor=executor)
+        self._store = TrackStore(lib, settings, log, executor=executor)
 
     def analyse(self, task: ImportTask) -> None:
         """Before the files are copied, so it writes no tag: the paths are still the originals'."""
@@ -28,11 +29,13 @@ class ImportHook:
             # What this very import sets goes before `force` in the configuration.
             items = [item for item in items if not fields.has_tempo(item)]
         try:
-            self._tagger.fill(self._tagger.prepared(items))
+            store = replace(self._store, items=items, is_filling=not self._store.settings.force)
+            store.librarian.fill(store.settings.force)
         except Exception as error:  # an exception here would abort the whole import
-            self._tagger.log.error("no tempo for {}: {}", task.imported_items()[0], error)
+            self._store.log.error("no tempo for {}: {}", task.imported_items()[0], error)
 
     def write_tags(self, task: ImportTask) -> None:
         """After the files are in place. beets itself writes no tags in an as-is import."""
-        for item in self._tagger.prepared(filter(fields.is_computed, task.imported_items())):
-            self._tagger.catch_up(item)
+        for track in replace(self._store, items=task.imported_items()).tracks():
+            if track.owner == "ours":
+                self._store.catch_up(track.item)

@@ -11,17 +11,17 @@ from beets.library import Item
 
 import tempokit
 from beets_tempo import fields
-from beets_tempo.reviewing import labelled_tempos
+from beets_tempo.actions import labelled
 from beets_tempo.settings import LEARNING_STRATEGY, learned_model
-from beets_tempo.tagger import Tagger
+from beets_tempo.store import TrackStore
 
 # More add little, and each is held in memory.
 MOST_TRACKS = 400
 PROGRESS_EVERY = 25
 
 
-def learn(tagger: Tagger, items: Iterable[Item], labels: str | None = None) -> None:
-    settings, log = tagger.settings, tagger.log
+def learn(store: TrackStore, labels: str | None = None) -> None:
+    settings, log, items = store.settings, store.log, (track.item for track in store.tracks())
     if settings.strategy not in (None, LEARNING_STRATEGY):
         raise UserError(
             f"tempo.strategy: --learn needs {LEARNING_STRATEGY}, not {settings.strategy}"
@@ -29,7 +29,7 @@ def learn(tagger: Tagger, items: Iterable[Item], labels: str | None = None) -> N
     if labels is None:
         teachers, foreign = _teachers(items)
     else:
-        teachers, foreign = _labelled(tagger, items, labels), 0
+        teachers, foreign = _labelled(store, items, labels), 0
     if not teachers:
         raise UserError("nothing to learn from: no matching track has a tempo from elsewhere")
 
@@ -61,7 +61,7 @@ def learn(tagger: Tagger, items: Iterable[Item], labels: str | None = None) -> N
             )
         elif not training.helped:
             ui.print_("Learning did not help, so the model in use stays.")
-        elif tagger.pretend:
+        elif store.pretend:
             ui.print_(f"The model would be saved as {target}")
         else:
             if target.exists():
@@ -80,8 +80,8 @@ def learn(tagger: Tagger, items: Iterable[Item], labels: str | None = None) -> N
         candidate.unlink(missing_ok=True)
 
 
-def _labelled(tagger: Tagger, items: Iterable[Item], labels: str) -> "list[tempokit.Label]":
-    tempos = labelled_tempos(tagger, labels)
+def _labelled(store: TrackStore, items: Iterable[Item], labels: str) -> "list[tempokit.Label]":
+    tempos = {path: said.bpm for path, said in labelled(store, labels).items() if said.bpm}
     paths = (os.path.realpath(item.filepath) for item in items)
     matching = sorted({path for path in paths if path in tempos})
     if not matching:
@@ -94,9 +94,9 @@ def _teachers(items: Iterable[Item]) -> "tuple[list[tempokit.Label], int]":
     """The user's own tempos first, and then others' at random; and how many are others'."""
     lots = random.Random(0)
     ranked = (
-        (not fields.is_users(item), lots.random(), item.filepath, item.bpm)
+        (fields.owner(item) != "user", lots.random(), item.filepath, item.bpm)
         for item in items
-        if fields.has_tempo(item) and not fields.is_computed(item)
+        if fields.has_tempo(item) and fields.owner(item) != "ours"
     )
     chosen = heapq.nsmallest(MOST_TRACKS, ranked)
     foreign = sum(is_foreign for is_foreign, *_ in chosen)

@@ -1,4 +1,4 @@
-"""The two fields that hold JSON: the undo history, and what the plugin knows of a track's file."""
+"""The fields that hold JSON: the undo history, what is known of the file, and the user's bars."""
 
 import json
 from typing import Any, NamedTuple
@@ -8,7 +8,7 @@ from beets.library import Item
 import tempokit
 from beets_tempo import fields
 
-HISTORY_VERSION, RECORD_VERSION = 3, 1
+HISTORY_VERSION, RECORD_VERSION, SAID_VERSION = 3, 1, 1
 MAIN_FIELD = "main"
 
 # One replaced tempo. Version 1 has no "version", and only the first two of these:
@@ -18,6 +18,7 @@ MAIN_FIELD = "main"
 #       has "text" instead, which is that of the main field.
 #   "record": the `tag` and `speed` of the track's record as they were before.
 #   "edited": true once the user has set another tempo, which --undo must then leave.
+#   "bars_only": true if the user set the bars and left the tempo.
 Step = dict[str, Any]
 
 
@@ -39,6 +40,22 @@ class Record(NamedTuple):
     tag: int | None = None
     speed: str | None = None
     writing: bool = False
+
+
+def check(item: Item) -> None:
+    for read in (history_of, record_of, bars_said):
+        read(item)
+
+
+def bars_said(item: Item) -> dict[str, Any]:
+    stored = _parsed(item, fields.SAID) or {"version": SAID_VERSION}
+    if not isinstance(stored, dict) or stored.get("version") != SAID_VERSION:
+        raise UnknownFormatError(fields.SAID)
+    return {name: stored[name] for name in ("meter", "downbeat") if name in stored}
+
+
+def said_change(bars: dict[str, Any]) -> fields.Change:
+    return {fields.SAID: json.dumps({"version": SAID_VERSION} | bars) if bars else None}
 
 
 def record_of(item: Item) -> Record:

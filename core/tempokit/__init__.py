@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from tempokit import descriptors, limits, metrics
+    from tempokit import descriptors, library, limits, metrics
     from tempokit.analysis.batch.run import Job, Outcome, estimate_many
     from tempokit.analysis.blocks import Analyser
     from tempokit.analysis.mood import Mood, estimate_mood
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from tempokit.errors import AudioError, LabelError, ModelError, TagError, TempoError, UsageError
     from tempokit.export.review.page import Review, write_review
     from tempokit.learning.evaluate import evaluate
-    from tempokit.learning.tempos import read_tempos
+    from tempokit.learning.tempos import read_said, read_tempos
     from tempokit.learning.train import Training, train
     from tempokit.result import Candidate, Estimate, Section, Series, Tempogram, Timeline, speed_of
     from tempokit.saving import save_file
@@ -43,7 +43,7 @@ _HOMES = {
     "learning.train": ("Training", "train"),
     "tags.tempo_tag": ("TempoTag",),
     "export.review.page": ("Review", "write_review"),
-    "learning.tempos": ("read_tempos",),
+    "learning.tempos": ("read_said", "read_tempos"),
     "verdicts": ("DOUBT_CONFIDENCE", "FIX_CONFIDENCE", "Verdict", "is_tempo", "judge_tempo"),
 }
 
@@ -80,8 +80,10 @@ __all__ = [
     "evaluate",
     "is_tempo",
     "judge_tempo",
+    "library",
     "limits",
     "metrics",
+    "read_said",
     "read_tempos",
     "save_file",
     "shipped_models",
@@ -93,7 +95,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("descriptors", "limits", "metrics"):
+    if name in ("descriptors", "library", "limits", "metrics"):
         return import_module(f"tempokit.{name}")
     for home, names in _HOMES.items():
         if name in names:

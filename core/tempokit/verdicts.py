@@ -1,5 +1,6 @@
 """The rules for a stored tempo: whether it is one, whether it is right, and when to correct it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -22,6 +23,10 @@ ODDS = {Fraction(1): 1.0} | {
     for power in (1, -1)
 }
 UNRELATED_ODDS = 0.02
+_FACTORS = [(float(level), level) for level in ODDS]
+
+# Those of a stored tempo, from the true one and the factor between them; None if unrelated.
+Odds = Callable[[float, Fraction | None], float]
 
 
 def is_tempo(bpm: float | None) -> bool:
@@ -49,8 +54,11 @@ class Verdict(NamedTuple):
         bpm, confidence = self.estimate.bpm or 0, self.estimate.confidence
         factor = self.level or f"{bpm / stored:.2f}"
         found = f"found {bpm:.2f}, factor {factor}, confidence {confidence:.2f}"
-        genre = f", as {self.estimate.genre}" if self.estimate.genre else ""
-        return f"stored {stored:g}, {found}{genre}"
+        return f"stored {stored:g}, {found}{as_genre(self.estimate)}"
+
+
+def as_genre(estimate: Estimate) -> str:
+    return f", as {estimate.genre}" if estimate.genre else ""
 
 
 def judge_tempo(stored: float, estimate: Estimate) -> Verdict:
@@ -59,23 +67,36 @@ def judge_tempo(stored: float, estimate: Estimate) -> Verdict:
         raise UsageError(f"a tempo must be from {LOWEST_BPM} to {HIGHEST_BPM}, not {stored!r}")
     if not estimate.candidates:
         raise UsageError("an estimate without a pulse cannot judge a tempo")
-    levels = [_level(bpm / stored) for bpm, _ in estimate.candidates]
-    weights = [
-        candidate.probability * (ODDS[level] if level else UNRELATED_ODDS)
-        for candidate, level in zip(estimate.candidates, levels, strict=True)
-    ]
-    # A stored tempo that is no candidate may still be as likely as the least of them.
-    probabilities = [candidate.probability for candidate in estimate.candidates]
-    unlisted = max(0.0, 1 - sum(probabilities))
-    hidden = 0.0 if 1 in levels else min(unlisted, *probabilities)
-    total = sum(weights) + hidden + UNRELATED_ODDS * (unlisted - hidden) or 1
-    best = weights.index(max(weights))
-    bpm = estimate.candidates[best].bpm
+    return judged(stored, estimate)
+
+
+def judged(stored: float, estimate: Estimate, odds: Odds | None = None) -> Verdict:
+    """With the ``odds`` of one library's tags, or else with those of tags in general."""
+    found = explanations(stored, estimate)
+    weights = [chance * (odds or _general_odds)(bpm, level) for bpm, level, chance in found]
+    best = weights.index(max(weights[: len(estimate.candidates)]))
+    bpm, level, _ = found[best]
     speed = speed_of(bpm) if best else estimate.speed
-    return Verdict(
-        replace(estimate, bpm=bpm, confidence=weights[best] / total, speed=speed), levels[best]
-    )
+    confidence = weights[best] / (sum(weights) or 1)
+    return Verdict(replace(estimate, bpm=bpm, confidence=confidence, speed=speed), level)
+
+
+def explanations(stored: float, estimate: Estimate) -> list[tuple[float, Fraction | None, float]]:
+    """Each tempo that may be the true one, the factor that leads to it, and its probability.
+
+    The candidates come first, and then what is left for the stored tempo and for all others.
+    """
+    found = [(bpm, _level(bpm / stored), chance) for bpm, chance in estimate.candidates]
+    chances = [chance for *_, chance in found]
+    unlisted = max(0.0, 1 - sum(chances))
+    # A stored tempo that is no candidate may still be as likely as the least of them.
+    hidden = 0.0 if any(level == 1 for _, level, _ in found) else min(unlisted, *chances)
+    return [*found, (stored, Fraction(1), hidden), (stored, None, unlisted - hidden)]
+
+
+def _general_odds(bpm: float, level: Fraction | None) -> float:
+    return ODDS[level] if level else UNRELATED_ODDS
 
 
 def _level(ratio: float) -> Fraction | None:
-    return next((level for level in ODDS if abs(ratio / level - 1) <= TOLERANCE), None)
+    return next((level for own, level in _FACTORS if abs(ratio / own - 1) <= TOLERANCE), None)

@@ -1,10 +1,13 @@
 """What FFmpeg does not pass on about an mp3: whether it states its length, and tags in mid-file."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
-import av
+if TYPE_CHECKING:
+    import av
 
 ID3V2_HEADER_BYTES, ID3V1_BYTES, APE_HEADER_BYTES = 10, 128, 32
 # In the first frame, after its side information: Xing's or Fraunhofer's count of frames.
@@ -59,7 +62,7 @@ def _without_known_tags(packets: Iterable[av.Packet]) -> Iterator[av.Packet]:
             if not left:
                 yield packet
             elif left < len(data):
-                yield av.Packet(data[left:])
+                yield type(packet)(data[left:])
             left = max(0, left - len(data))
         else:
             yield packet

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tempokit.analysis.batch.run import Job, Outcome, Request, outcomes_of
 from tempokit.analysis.settings import Shortcuts
@@ -16,8 +16,10 @@ from tempokit.cli.pipes import Copies, copied_pipes, is_pipe
 from tempokit.cli.progress import progress_bar
 from tempokit.cli.workers import workers_for
 from tempokit.errors import TempoError, UsageError
-from tempokit.result import BpmRange, Estimate
 from tempokit.system import available_cores
+
+if TYPE_CHECKING:
+    from tempokit.library import Analyses
 
 OPTIONS = (
     options.strategy,
@@ -59,7 +61,7 @@ class Batch:
             if scheduler:
                 raise UsageError("a cluster cannot read this machine's pipes", pipe)
         self.paths, self.jobs, self.strategy = paths, jobs, settings.strategy
-        self._scheduler, self._choices = scheduler, choices
+        self._scheduler, self.choices = scheduler, choices
         self.copies, self.walk = Copies({}), Walk(exclude)
         self.tally: Counter[str] = Counter()
         self.has_failed = False
@@ -87,14 +89,13 @@ class Batch:
     @contextmanager
     def outcomes(
         self,
-        is_wanted: Callable[[str], bool] = lambda path: True,
-        ordered: bool = True,
+        job_of: Callable[[str], Job | None] = Job,
         bar_from: int = 2,
-        range_of: Callable[[str], BpmRange | None] = lambda path: None,
+        analyses: "Analyses | None" = None,
     ) -> Iterator[Iterator[Outcome]]:
-        """Those of the wanted files, with a progress bar if there are ``bar_from`` files or more.
+        """Those of the files that have a job, with a progress bar from ``bar_from`` files on.
 
-        ``range_of`` may give a file a range of its own.
+        With ``analyses`` they are kept there, and come in any order.
         Leaving stops all work, and removes the pipes' ``copies``.
         """
         with ExitStack() as stack:
@@ -107,8 +108,8 @@ class Batch:
 
             def wanted() -> Iterator[Job]:
                 for path in self.files():
-                    if is_wanted(path):
-                        yield Job(path, bpm_range=range_of(path))
+                    if job := job_of(path):
+                        yield job
                     else:
                         show(next(done), total)
 
@@ -118,21 +119,18 @@ class Batch:
 
             # No command that runs a batch shows the novelty curve.
             shortcuts = Shortcuts(skips_novelty=True, reads_ahead=self._has_a_core_to_spare())
-            request = Request.of(**self._choices, shortcuts=shortcuts)
-            outcomes = outcomes_of(wanted(), request, workers, executor, ordered)
+            choices: dict[str, Any] = self.choices | {"shortcuts": shortcuts}
+            if analyses:
+                outcomes = analyses.estimate_many(
+                    wanted(), workers=workers, executor=executor, **choices
+                )
+            else:
+                outcomes = outcomes_of(wanted(), Request.of(**choices), workers, executor, True)
             yield map(counted, stack.enter_context(closing(outcomes)))
 
     def _has_a_core_to_spare(self) -> bool:
         is_one_file = len(self.paths) == 1 and not is_folder(self.paths[0])
         return is_one_file and not self._scheduler and self.jobs != 1 and available_cores() > 1
-
-    def estimates(self, is_wanted: Callable[[str], bool]) -> Iterator[tuple[str, Estimate]]:
-        """Each wanted file that has a pulse, as soon as its result is in. Others are reported."""
-        with self.outcomes(is_wanted, ordered=False, bar_from=1) as outcomes:
-            for outcome in outcomes:
-                self.report(outcome)
-                if outcome.estimate and outcome.estimate.bpm is not None:
-                    yield str(outcome.job.path), outcome.estimate
 
     def report(self, outcome: Outcome) -> None:
         """Its error, its warnings, or that it has no pulse."""

@@ -3,7 +3,7 @@ from typing import Any
 
 import click
 
-from tempokit.analysis.settings import check_not_both, is_compound
+from tempokit.analysis.settings import check_not_both
 from tempokit.cli import options
 from tempokit.cli.batch import Batch, batch_options
 from tempokit.cli.destination import are_many, destination_of
@@ -39,8 +39,7 @@ def command(
         raise UsageError("a pipe has no place in a collection; name a file", pipe)
     batch = Batch(paths, takes_pipes=True, timeline=True, **choices)
     file, folder = destination_of(output, form, paths, force)
-    part = choices["start"], choices["duration"]
-    exporter = Exporter(batch, form, *part, force, is_compound(choices["meter"]))
+    exporter = Exporter(batch, form, force)
     if folder:
         exporter.into_folder(folder)
     else:

@@ -2,23 +2,22 @@
 
 import sys
 import tempfile
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from tempokit.analysis.batch.run import Outcome
+from tempokit.analysis.batch.run import Job, Outcome
 from tempokit.cli.batch import Batch
 from tempokit.cli.destination import are_many, opened
-from tempokit.cli.output import print_message, write_line
+from tempokit.cli.output import write_line
+from tempokit.cli.settled import settled_for
 from tempokit.errors import AudioError, TempoError, reason
 from tempokit.export import json_lines
 from tempokit.export.checksums import has_checksum
 from tempokit.export.formats import CLICK, JSON, REKORDBOX, Format
 from tempokit.export.grid import BeatGrid
 from tempokit.export.names import Names, Seen
-from tempokit.ratios import TOLERANCE
-from tempokit.result import OUTSIDE_THE_RANGE, BpmRange
 from tempokit.system import is_closed_pipe, real_path
 
 Results = Generator[tuple[Outcome, BeatGrid | None], None, None]
@@ -28,10 +27,7 @@ Results = Generator[tuple[Outcome, BeatGrid | None], None, None]
 class Exporter:
     batch: Batch
     form: Format
-    start: float
-    duration: float | None
     force: bool
-    is_compound: bool
 
     def into_folder(self, folder: Path) -> None:
         names = Names(self.batch.paths, self.form.extension)
@@ -80,23 +76,13 @@ class Exporter:
                 self._count(grid)
 
     def _write_collection(self, file: Path | None) -> None:
-        """It takes its tempos into the DJ's library, so those that they settled come first."""
-        from tempokit.cli.stored import users_tempos
         from tempokit.export.rekordbox import Collection
 
-        with tempfile.TemporaryFile() as spool, users_tempos() as tempo_of:
-
-            def range_of(path: str) -> BpmRange | None:
-                # A part may have another tempo than the whole.
-                bpm = None if self.start or self.duration else tempo_of(path)
-                return (bpm * (1 - TOLERANCE), bpm * (1 + TOLERANCE)) if bpm else None
-
+        with tempfile.TemporaryFile() as spool:
             collection = Collection(spool)
-            with closing(self._results(range_of=range_of)) as results:
-                for outcome, grid in results:
+            with closing(self._results()) as results:
+                for _, grid in results:
                     if grid:
-                        if near := outcome.job.bpm_range:
-                            grid = self._settled(grid, sum(near) / 2)
                         with self._counted(grid):
                             collection.add(grid)
             # A mistyped folder must not cost the user the last collection.
@@ -104,45 +90,23 @@ class Exporter:
                 with opened(file, REKORDBOX, self.force) as stream:
                     collection.write(stream)
 
-    def _settled(self, grid: BeatGrid, bpm: float) -> BeatGrid:
-        """The beats keep to levels that the music supports, which may not be the user's."""
-        self.batch.tally["set by you"] += 1
-        is_outside = OUTSIDE_THE_RANGE in grid.estimate.warnings
-        # Twice the tolerance, because played beats scatter around their tempo.
-        if (usual := grid.usual_bpm) and (is_outside or abs(usual / bpm - 1) > 2 * TOLERANCE):
-            print_message(
-                f"{grid.path}: warning: its grid is at {usual:.0f} BPM, not at your {bpm:g}"
-            )
-            return replace(grid, estimate=replace(grid.estimate, bpm=bpm))
-        return grid
-
-    def _results(
-        self, once: bool = True, range_of: Callable[[str], BpmRange | None] = lambda path: None
-    ) -> Results:
+    def _results(self, once: bool = True) -> Results:
         """With ``once``, a file that is named twice counts once."""
         batch = self.batch
         # An earlier run may have left its click tracks among the songs.
         skips_clicks = self.form is CLICK and are_many(batch.paths)
-        with closing(Seen()) as seen:
+        # A collection takes its tempos into the DJ's library, over those that they settled.
+        with closing(Seen()) as seen, settled_for(batch, self.form is REKORDBOX) as settled:
 
-            def is_wanted(path: str) -> bool:
+            def job_of(path: str) -> Job | None:
                 if skips_clicks and has_checksum(path):
                     batch.tally["passed over as click tracks"] += 1
-                    return False
-                return not once or seen.add(real_path(path))
+                    return None
+                return settled.job_of(path) if not once or seen.add(real_path(path)) else None
 
-            with batch.outcomes(is_wanted, range_of=range_of) as outcomes:
+            with batch.outcomes(job_of) as outcomes:
                 for outcome in outcomes:
-                    batch.report(_without_range_warnings(outcome))
-                    yield outcome, self._grid_of(outcome)
-
-    def _grid_of(self, outcome: Outcome) -> BeatGrid | None:
-        if outcome.estimate is None:
-            return None
-        path = str(outcome.job.path)
-        source = self.batch.copies.path_of(path)
-        grid = BeatGrid.of(path, source, outcome.estimate, self.start, self.duration)
-        return replace(grid, is_stated_compound=self.is_compound)
+                    yield outcome, settled.grid_of(outcome)
 
     @contextmanager
     def _counted(self, grid: BeatGrid) -> Iterator[None]:
@@ -163,11 +127,3 @@ class Exporter:
         """Those that failed or have no pulse are in the tally already."""
         if grid and grid.estimate.bpm is not None:
             self.batch.tally["exported"] += 1
-
-
-def _without_range_warnings(outcome: Outcome) -> Outcome:
-    """A job's own range stands for a tempo that the user settled. They never asked for a range."""
-    if not (outcome.job.bpm_range and outcome.estimate):
-        return outcome
-    kept = tuple(each for each in outcome.estimate.warnings if OUTSIDE_THE_RANGE not in each)
-    return replace(outcome, estimate=replace(outcome.estimate, warnings=kept))

@@ -1,5 +1,4 @@
 import sys
-from collections.abc import Generator
 from contextlib import ExitStack, closing
 from functools import cache
 from importlib.util import find_spec
@@ -10,10 +9,11 @@ import click
 from tempokit.cli.batch import Batch, batch_options
 from tempokit.cli.output import print_message, write_line
 from tempokit.cli.progress import progress_bar
-from tempokit.cli.stored import tag_of, users_tempos
+from tempokit.cli.tag_store import TagStore
 from tempokit.escapes import printable
 from tempokit.export.review.page import TRACKS_ON_A_PAGE, write_review
-from tempokit.result import Estimate
+from tempokit.library import Librarian
+from tempokit.library.tagged_files import open_shelf
 from tempokit.verdicts import DOUBT_CONFIDENCE
 
 
@@ -41,7 +41,9 @@ def command(paths: tuple[str, ...], output: str, below: float, limit: int, **cho
     with ExitStack() as stack:
         # On first use, because until then the analysis shows a bar of its own.
         bar = cache(lambda: stack.enter_context(progress_bar("Cutting excerpts")))
-        tracks = stack.enter_context(closing(_tracks(batch)))
+        shelf = stack.enter_context(open_shelf(False, print_message))
+        librarian = Librarian(TagStore(batch, shelf, needs_tags=False))
+        tracks = stack.enter_context(closing(librarian.doubts()))
         review = write_review(
             output,
             tracks,
@@ -58,17 +60,3 @@ def command(paths: tuple[str, ...], output: str, below: float, limit: int, **cho
     if review.listed and not find_spec("mutagen"):
         print_message('to write your choices to tags: pip install "tempokit[tags]"')
     sys.exit(1 if batch.has_failed else 0)
-
-
-def _tracks(batch: Batch) -> Generator[tuple[str, Estimate, float | None], None, None]:
-    """All but those whose tempo the user has settled."""
-    with users_tempos() as tempo_of:
-
-        def is_open_to_doubt(path: str) -> bool:
-            if is_settled := bool(tempo_of(path)):
-                batch.tally["set by you"] += 1
-            return not is_settled
-
-        for path, estimate in batch.estimates(is_open_to_doubt):
-            tag = tag_of(path)
-            yield path, estimate, tag.bpm if tag else None

@@ -1,5 +1,7 @@
 import os
 import sys
+from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -7,9 +9,13 @@ import click
 
 from tempokit.audio.folders import Walk
 from tempokit.cli.batch import Batch, batch_options
-from tempokit.cli.tagging import Tagger
-from tempokit.errors import UsageError
-from tempokit.library.journal import open_journal
+from tempokit.cli.output import print_message
+from tempokit.cli.tag_store import TagStore
+from tempokit.errors import TempoError, UsageError
+from tempokit.export.names import Seen
+from tempokit.library import Librarian, Said
+from tempokit.library.journal import is_outdated
+from tempokit.library.tagged_files import open_shelf
 from tempokit.system import reachable, real_path
 from tempokit.tags.tempo_tag import MOST_DECIMALS, require_mutagen
 
@@ -19,6 +25,7 @@ from tempokit.tags.tempo_tag import MOST_DECIMALS, require_mutagen
 @click.option("--force", "-f", is_flag=True, help="Replace existing tempos too.")
 @click.option("--check", is_flag=True, help="List the tags that look wrong, and change nothing.")
 @click.option("--fix", is_flag=True, help="Correct the tags that are clearly at a wrong level.")
+@click.option("--refresh", is_flag=True, help="Redo the tempos that tempokit computed earlier.")
 @click.option(
     "--labels", metavar="CSV", help="Write this file's tempos as your own. PATH is then optional."
 )
@@ -38,6 +45,7 @@ def command(
     force: bool,
     check: bool,
     fix: bool,
+    refresh: bool,
     labels: str | None,
     undo: bool,
     decimals: int,
@@ -46,7 +54,7 @@ def command(
     **choices: Any,
 ) -> None:
     """Fill in, check and correct tempo tags. An existing tempo stays unless you ask."""
-    actions = {"force": force, "check": check, "fix": fix, "undo": undo}
+    actions = {"force": force, "check": check, "fix": fix, "refresh": refresh, "undo": undo}
     actions["labels"] = labels is not None and not undo
     if len(chosen := [name for name, is_on in actions.items() if is_on]) > 1:
         raise UsageError(f"--{chosen[0]} and --{chosen[1]} cannot be combined")
@@ -57,33 +65,49 @@ def command(
     # What was once tagged in a bin or a project can still be taken back.
     batch.walk.everywhere = undo
     tempos = None if labels is None else _tempos(labels, batch)
-    with open_journal(writing=not (pretend or check)) as journal:
-        tagger = Tagger(batch, journal, decimals, pretend, keep_date)
+    if check and not pretend and is_outdated():
+        # An upgrade lets the files move, but a check can do without.
+        with suppress(TempoError), open_shelf(True, print_message):
+            pass
+    with open_shelf(not (pretend or check), print_message) as shelf:
+        shelf.decimals, shelf.keep_date = decimals or (None if refresh else 0), keep_date
+        librarian, findings = Librarian(TagStore(batch, shelf), pretend), None
         try:
             if undo:
-                tagger.undo(batch.files() if tempos is None else tempos)
+                librarian.undo(_once(batch.files() if tempos is None else tempos))
             elif tempos is not None:
-                tagger.apply(tempos)
+                for path, said in tempos.items():
+                    librarian.label((path, None), said)
             elif check or fix:
-                tagger.check(fix)
+                findings = librarian.check(fix)
+            elif refresh:
+                librarian.refresh()
             else:
-                tagger.fill(force)
+                librarian.fill(force)
         finally:
             batch.print_tally()
+    if findings:
+        print_message(findings)
     sys.exit(1 if batch.has_failed else 0)
 
 
-def _tempos(labels: str, batch: Batch) -> dict[str, float]:
-    """With paths, only those of their files."""
-    from tempokit.learning.tempos import read_tempos
+def _once(paths: Iterable[str]) -> Iterator[tuple[str, None]]:
+    """A file that is named twice must not go back two steps."""
+    with closing(Seen()) as seen:
+        yield from ((path, None) for path in paths if seen.add(real_path(path)))
 
-    tempos, problems = read_tempos(labels)
+
+def _tempos(labels: str, batch: Batch) -> dict[str, Said]:
+    """With paths, only those of their files."""
+    from tempokit.learning.tempos import read_said
+
+    tempos, problems = read_said(labels)
     for problem in problems:
         batch.fail(problem)
     if not (tempos or problems):
         batch.fail(f"{labels}: it holds no tempo")
     if not batch.paths:
-        kept = {path: bpm for path, bpm in tempos.items() if not _is_excluded(path, batch.walk)}
+        kept = {path: said for path, said in tempos.items() if not _is_excluded(path, batch.walk)}
         if excluded := len(tempos) - len(kept):
             batch.tally["excluded"] = excluded
         return kept
@@ -93,7 +117,7 @@ def _tempos(labels: str, batch: Batch) -> dict[str, float]:
     named = {real for real in map(real_path, batch.files()) if real in tempos}
     if others := len(tempos) - len(named):
         batch.tally["outside the given paths"] = others
-    return {path: bpm for path, bpm in tempos.items() if path in named}
+    return {path: said for path, said in tempos.items() if path in named}
 
 
 def _is_excluded(path: str, walk: Walk) -> bool:

@@ -16,6 +16,8 @@ from tempokit.strategies.examples import Label
 
 SPEED_WORDS = ("slow", "medium", "fast", "very slow", "somewhat slow", "somewhat fast", "very fast")
 MOOD_PREFIX = "mood:"
+# In place of a tempo, a meter or a downbeat.
+NONE = "none"
 # As East Asian keyboards type them: "+,-./0123456789".
 FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("+"), ord("9") + 1)}
 NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
@@ -73,30 +75,37 @@ def read_labels(source: LabelSource, column: str = "bpm", estimates: str | None 
     return found
 
 
-def _label_of(row: Row, folder: Path, column: str, estimates: str | None) -> Label | None:
-    cells = row.cells
+def check_row(row: Row, needs_path: bool = True) -> None:
     if row.surplus:
         raise UsageError("more cells than columns; a comma inside a value needs quotes")
-    bpm = None if column == "speed" else _number(cells, column)
+    if needs_path and not row.cells["path"]:
+        raise UsageError("the path is empty")
+
+
+def _label_of(row: Row, folder: Path, column: str, estimates: str | None) -> Label | None:
+    cells = row.cells
+    check_row(row, needs_path=False)
+    has_tempo = column != "speed" and cells.get(column, "").casefold() != NONE
+    bpm = number_in(cells, column) if has_tempo else None
     if bpm is None and not cells.get("speed"):
         return None
-    if not cells["path"]:
-        raise UsageError("the path is empty")
+    check_row(row)
     moods = {
-        heading.removeprefix(MOOD_PREFIX).strip(): _number(cells, heading, required=True) or 0.0
+        heading.removeprefix(MOOD_PREFIX).strip(): number_in(cells, heading, required=True) or 0.0
         for heading in cells
         if heading.startswith(MOOD_PREFIX)
     }
-    estimate = _number(cells, estimates) if estimates else None
+    estimate = number_in(cells, estimates) if estimates else None
     if estimates and not estimate:
         raise UsageError(f"no tempo in the column {estimates!r}")
     fold = cells.get("fold", "")
+    fold = f"{number_in(cells, 'fold'):g}" if NUMBER.fullmatch(fold) else fold.casefold()
     return Label(
         audio_path(cells["path"], folder),
         bpm,
         speed=cells.get("speed") or None,
         genre=_words(cells.get("genre", "")) or None,
-        fold=(f"{_number(cells, 'fold'):g}" if NUMBER.fullmatch(fold) else fold.casefold()) or None,
+        fold=fold or None,
         estimate=estimate,
         mood_scores=moods or None,
     )
@@ -122,7 +131,7 @@ def _checked(label: Label) -> Label:
     )
 
 
-def _number(cells: dict[str, str], column: str, required: bool = False) -> float | None:
+def number_in(cells: dict[str, str], column: str, required: bool = False) -> float | None:
     text = cells.get(column, "").translate(FULL_WIDTH)
     if not text and not required:
         return None

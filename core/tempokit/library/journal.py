@@ -1,195 +1,251 @@
-"""What ``tempokit tag`` wrote to each file, so that it can be taken back.
+"""The undo journal: what ``tempokit tag`` wrote to each song, and what the user said of it.
 
-A step is stored before its file is touched, and is marked as pending until the file is whole
-again. After a crash, the tag itself tells whether a pending step happened.
+A change is never altered or removed, since a copy of the file may still carry it. Each file points
+to its last change, and each change to the one before it.
 """
 
 import json
 import os
 import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from platformdirs import user_state_path
 
-from tempokit.errors import TagError, TempoError, reason
-from tempokit.saving import remove_leftovers
-from tempokit.system import reachable, real_path
-from tempokit.tags.names import MAIN, Fields
-from tempokit.tags.tempo_tag import TempoTag
+from tempokit.errors import TempoError, reason
+from tempokit.library.store import Bars, Owner
+from tempokit.tags.names import Fields
 
-VERSION = 2
+VERSION = 3
 NAME = "tag-journal.sqlite3"
-BUSY_SECONDS = 60
-# The texts are JSON, since a tag may hold NUL and bytes that are not UTF-8. They are `Fields`, or
-# from version 1 the main field's text alone. Its table is the same, and it lacks `kept_dates`.
-SCHEMA = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS steps (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    path BLOB NOT NULL,
-    old_text TEXT NOT NULL,
-    new_text TEXT NOT NULL,
-    by_user INTEGER NOT NULL,
-    pending INTEGER NOT NULL
-);
-CREATE INDEX IF NOT EXISTS steps_of_path ON steps (path);
-CREATE TABLE IF NOT EXISTS kept_dates (step INTEGER PRIMARY KEY);
-PRAGMA user_version = {VERSION};
-COMMIT;
-"""
+BUSY_SECONDS, TRY_SECONDS, PATIENCE_SECONDS = 60, 0.02, 5
+# So many of a song's copies and changes are looked at, which keeps a thousand copies cheap.
+MOST_RELATIVES = 24
+# The audio of a file from an older journal, until it is seen again.
+UNKNOWN_AUDIO = ""
+# Texts are JSON, since a tag may hold NUL and bytes that are not UTF-8.
+SCHEMA = (
+    """CREATE TABLE changes (
+        id INTEGER PRIMARY KEY, audio TEXT NOT NULL, path BLOB NOT NULL, parent INTEGER,
+        old TEXT NOT NULL, new TEXT NOT NULL, owner TEXT NOT NULL, is_computed INTEGER NOT NULL,
+        bars TEXT NOT NULL, keeps_date INTEGER NOT NULL, time REAL NOT NULL
+    )""",
+    """CREATE TABLE files (
+        audio TEXT NOT NULL, path BLOB NOT NULL, name BLOB NOT NULL, last INTEGER,
+        seen TEXT NOT NULL, unless TEXT NOT NULL, UNIQUE (path, audio)
+    )""",
+    "CREATE INDEX changes_of_audio ON changes (audio)",
+    "CREATE INDEX unknown_changes ON changes (path) WHERE audio = ''",
+    "CREATE INDEX files_of_audio ON files (audio)",
+    "CREATE INDEX files_of_name ON files (audio, name)",
+    f"PRAGMA user_version = {VERSION}",
+)
 
 
-class Step(NamedTuple):
-    id: int
+class Change(NamedTuple):
+    """``owner`` and ``bars`` are the song's after it. ``path`` is where the file then was."""
+
+    id: int | None
+    audio: str
+    path: str
+    parent: int | None
     old: Fields
     new: Fields
-    by_user: bool
-    pending: bool
+    owner: Owner
+    is_computed: bool
+    bars: Bars
+    keeps_date: bool
+    time: float
+
+    def joined_to(self, last: "Change") -> "Change":
+        """One change for both."""
+        keeps_date = self.keeps_date or last.keeps_date
+        return self._replace(parent=last.parent, old=self.old | last.old, keeps_date=keeps_date)
 
 
-@contextmanager
-def open_journal(writing: bool) -> Iterator["Journal"]:
-    """Without ``writing``, a journal that is not there yet is not made."""
-    path = user_state_path("tempokit", appauthor=False) / NAME
-    with _errors(path):
-        if writing:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        place = path if writing or path.exists() else ":memory:"
-        database = sqlite3.connect(place, timeout=BUSY_SECONDS, isolation_level=None)
-    try:
-        with _errors(path):
-            [version] = database.execute("PRAGMA user_version").fetchone()
-            if version > VERSION:
-                raise TempoError("this undo journal is from a later tempokit; upgrade", path)
-            if not version or (writing and version < VERSION):
-                database.executescript(SCHEMA)
-        yield Journal(database, path)
-    finally:
-        database.close()
+class File(NamedTuple):
+    """``seen`` are its tempo fields after its ``last`` change.
+
+    While it is being written, ``unless`` has the fields that it may hold instead, and the change
+    that is then its last. So after a crash the tag itself tells what happened.
+    """
+
+    audio: str
+    path: str
+    last: int | None
+    seen: Fields
+    unless: tuple[Fields, int | None] | None = None
+
+    def settled(self, fields: Fields) -> "File":
+        if self.unless and holds(fields, self.unless[0]):
+            return self._replace(seen=self.unless[0], last=self.unless[1], unless=None)
+        return self._replace(unless=None)
+
+
+def holds(fields: Fields, texts: Fields) -> bool:
+    """Whether a file has these texts, in those of the fields that it still has."""
+    return all(fields.get(key, text) == text for key, text in texts.items())
+
+
+def state_folder() -> Path:
+    return user_state_path("tempokit", appauthor=False)
+
+
+def is_outdated() -> bool:
+    """Whether there is a journal of an older version."""
+    with suppress(TempoError), closing(Journal(False, print)) as journal:
+        return 0 < journal.version() < VERSION
+    return False
 
 
 class Journal:
-    """``tag`` is always the tag of ``path``, as just read."""
+    """Without ``writing``, one that is not there yet is not made."""
 
-    def __init__(self, database: sqlite3.Connection, path: Path) -> None:
-        self._database, self._path = database, path
+    def __init__(self, writing: bool, warn: Callable[[str], None]) -> None:
+        path = state_folder() / NAME
+        self._path, self.is_writing, self._warn = path, writing, warn
+        with _errors(path):
+            if writing:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            place = path if writing or path.exists() else ":memory:"
+            self._database = _connected(place, BUSY_SECONDS)
+        self._lock: sqlite3.Connection | None = None
 
-    def knows(self, path: str) -> bool:
-        return bool(self._stored(path))
+    def close(self) -> None:
+        for database in filter(None, (self._database, self._lock)):
+            database.close()
 
-    def is_users(self, path: str, tag: TempoTag) -> bool:
-        """Whether the tempo came from a label file, or was changed since we wrote one."""
-        if tag.bpm is None or not (steps := self._steps(path, tag)):
-            return False
-        return steps[-1].by_user or not holds(tag, steps[-1].new)
+    def bring_up_to_date(self, carry_over: Callable[["Journal"], None]) -> None:
+        """Unless it ``is_writing``, that is done to a copy in memory."""
+        if self.version() < VERSION and not self.is_writing:
+            with _errors(self._path), closing(self._database) as on_disk:
+                self._database = _connected(":memory:", 0)
+                on_disk.backup(self._database)
+        if self.version() < VERSION or self.is_writing:
+            with self.transaction():
+                if version := self.version():
+                    # It writes, so a journal that is read-only is found out before any work.
+                    self.run(f"PRAGMA user_version = {version}")
+                for statement in SCHEMA if version < VERSION else ():
+                    self.run(statement)
+                if 0 < version < VERSION:
+                    with _errors(self._path):
+                        carry_over(self)
 
-    def write(self, path: str, tag: TempoTag, new: Fields, by_user: bool = False) -> None:
-        """A user's tempo is noted even if the tag already holds it."""
-        self._settle(path, tag)
-        is_change = not holds(tag, new)
-        if not (is_change or by_user):
-            return
-        step = _key(path), json.dumps(tag.fields), json.dumps(new), by_user
-        self._run("BEGIN IMMEDIATE")
-        self._run("INSERT INTO steps VALUES (NULL, ?, ?, ?, ?, ?)", *step, is_change)
-        [(number,)] = self._run("SELECT last_insert_rowid()")
-        if tag.keep_date:
-            self._run("INSERT INTO kept_dates VALUES (?)", number)
-        self._run("COMMIT")
-        if is_change:
-            self._restore(path, tag, new)
-            # Another run may have taken the step for one that a crash left, and dropped it.
-            self._run("INSERT OR IGNORE INTO steps VALUES (?, ?, ?, ?, ?, 0)", number, *step)
-
-    def last_change(self, path: str, tag: TempoTag) -> Step | None:
-        """Computed tempos in a row count as one, so that none pushes the old tag out of reach."""
-        if not (steps := self._steps(path, tag)):
-            return None
-        *earlier, change = steps
-        for step in reversed(earlier):
-            if change.by_user or step.by_user or not step.new.items() <= change.old.items():
-                break
-            change = step._replace(old=change.old | step.old, new=change.new)
-        return change
-
-    def undo(self, path: str, tag: TempoTag, change: Step) -> None:
-        """The file keeps its date if it did in the change."""
-        self._settle(path, tag)
-        tag.keep_date |= bool(self._run("SELECT 1 FROM kept_dates WHERE step = ?", change.id))
-        # One step again, which a crash then leaves either done or not done.
-        self._run("BEGIN IMMEDIATE")
-        self._run("DELETE FROM steps WHERE path = ? AND id > ?", _key(path), change.id)
-        self._run(
-            "UPDATE steps SET old_text = ?, new_text = ?, pending = 1 WHERE id = ?",
-            *(json.dumps(change.old), json.dumps(change.new), change.id),
-        )
-        self._run("COMMIT")
-        self._restore(path, tag, change.old)
-
-    def tidy(self, path: str, tag: TempoTag) -> None:
-        """Remove what a crash left of a write to this file."""
-        if self._settle(path, tag):
-            remove_leftovers(reachable(real_path(path)))
-
-    def _restore(self, path: str, tag: TempoTag, fields: Fields) -> None:
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.run("BEGIN IMMEDIATE")
         try:
-            tag.restore(fields)
-        except TagError:
-            with suppress(TagError):
-                self._settle(path, TempoTag(path))
+            yield
+        except BaseException:
+            self._database.rollback()
             raise
-        self._settle(path, tag)
+        self.run("COMMIT")
 
-    def _settle(self, path: str, tag: TempoTag) -> bool:
-        """Whether there was a pending step."""
-        pending = [step for step in self._stored(path) if step.pending]
-        for step in pending:
-            if _has_happened(step, tag):
-                self._run("UPDATE steps SET pending = 0 WHERE id = ?", step.id)
-            else:
-                self._run("DELETE FROM steps WHERE id = ? AND pending", step.id)
-        return bool(pending)
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """No other command changes a tag meanwhile. A killed one's lock ends with it."""
+        path, since = self._path.with_suffix(".lock"), time.monotonic()
+        with _errors(path):
+            lock = self._lock = self._lock or _connected(path, TRY_SECONDS)
+            while not _takes(lock):
+                if time.monotonic() - since > PATIENCE_SECONDS:
+                    self._warn("waiting for another tempokit tag to finish a file")
+                    since = float("inf")
+        try:
+            yield
+        finally:
+            lock.rollback()
 
-    def _steps(self, path: str, tag: TempoTag) -> list[Step]:
-        return [step for step in self._stored(path) if _has_happened(step, tag)]
+    @property
+    def is_empty(self) -> bool:
+        return not self.run("SELECT 1 FROM changes LIMIT 1")
 
-    def _stored(self, path: str) -> list[Step]:
-        columns = "id, old_text, new_text, by_user, pending"
-        rows = self._run(f"SELECT {columns} FROM steps WHERE path = ? ORDER BY id", _key(path))
-        return [
-            Step(number, _fields(old), _fields(new), bool(by_user), bool(pending))
-            for number, old, new, by_user, pending in rows
-        ]
+    def change(self, number: int | None) -> Change | None:
+        return next(iter(self._changes("id = ?", number)), None)
 
-    def _run(self, statement: str, *values: object) -> list[Any]:
+    def changes_of(self, audio: str) -> list[Change]:
+        return self._changes(f"audio = ? ORDER BY id DESC LIMIT {MOST_RELATIVES}", audio)
+
+    def file(self, path: str, audio: str) -> File | None:
+        where = "path = ? AND audio IN (?, ?) ORDER BY audio DESC"
+        return next(iter(self.files(where, os.fsencode(path), audio, UNKNOWN_AUDIO)), None)
+
+    def files_of(self, audio: str, path: str) -> list[File]:
+        """Those of the same name first."""
+        newest = f"ORDER BY rowid DESC LIMIT {MOST_RELATIVES}"
+        namesakes = self.files(f"audio = ? AND name = ? {newest}", audio, _name(path))
+        return namesakes + self.files(f"audio = ? AND name != ? {newest}", audio, _name(path))
+
+    def files(self, where: str, *values: object) -> list[File]:
+        rows = self.run(f"SELECT audio, path, last, seen, unless FROM files WHERE {where}", *values)
+        with _errors(self._path):
+            return [
+                File(audio, os.fsdecode(path), last, json.loads(seen), json.loads(unless))
+                for audio, path, last, seen, unless in rows
+            ]
+
+    def add(self, change: Change) -> int:
+        row = change._asdict() | {"path": os.fsencode(change.path)}
+        row |= {name: json.dumps(row[name]) for name in ("old", "new", "bars")}
+        self.run(f"INSERT INTO changes VALUES ({', '.join('?' * len(row))})", *row.values())
+        return self.run("SELECT last_insert_rowid()")[0][0]
+
+    def put(self, file: File, instead_of: File | None = None) -> None:
+        if instead_of:
+            old = os.fsencode(instead_of.path), instead_of.audio
+            self.run("DELETE FROM files WHERE path = ? AND audio = ?", *old)
+        names = os.fsencode(file.path), _name(file.path)
+        texts = json.dumps(file.seen), json.dumps(file.unless)
+        statement = "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?)"
+        self.run(statement, file.audio, *names, file.last, *texts)
+
+    def run(self, statement: str, *values: object) -> list[Any]:
         with _errors(self._path):
             return self._database.execute(statement, values).fetchall()
 
+    def _changes(self, where: str, *values: object) -> list[Change]:
+        rows = map(Change._make, self.run(f"SELECT * FROM changes WHERE {where}", *values))
+        with _errors(self._path):
+            return [
+                row._replace(
+                    path=os.fsdecode(row.path),
+                    **{name: json.loads(getattr(row, name)) for name in ("old", "new", "bars")},
+                )
+                for row in rows
+            ]
 
-def holds(tag: TempoTag, fields: Fields) -> bool:
-    """Whether the file has these texts, in those of the fields that it still has."""
-    return all(tag.fields.get(key, text) == text for key, text in fields.items())
+    def version(self) -> int:
+        [[version]] = self.run("PRAGMA user_version")
+        if version > VERSION:
+            raise TempoError("this undo journal is from a later tempokit; upgrade", self._path)
+        return version
 
 
-def _has_happened(step: Step, tag: TempoTag) -> bool:
-    return not (step.pending and holds(tag, step.old))
+def _connected(place: Path | str, timeout: float) -> sqlite3.Connection:
+    return sqlite3.connect(place, timeout=timeout, isolation_level=None)
 
 
-def _fields(stored: str) -> Fields:
-    found = json.loads(stored)
-    return found if isinstance(found, dict) else {MAIN: found}
+def _takes(lock: sqlite3.Connection) -> bool:
+    try:
+        lock.execute("BEGIN IMMEDIATE")
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+            raise
+        return False
+    return True
 
 
-def _key(path: str) -> bytes:
-    return os.fsencode(real_path(path))
+def _name(path: str) -> bytes:
+    return os.fsencode(Path(path).name)
 
 
 @contextmanager
 def _errors(path: Path) -> Iterator[None]:
     try:
         yield
-    except (OSError, sqlite3.Error) as error:
+    except (OSError, sqlite3.Error, json.JSONDecodeError) as error:
         raise TempoError(f"the undo journal cannot be used: {reason(error)}", path) from None

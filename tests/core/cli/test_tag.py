@@ -13,7 +13,6 @@ from mediafile import MediaFile
 import music
 from support import TEMPOKIT, cli, run
 from tempokit import TempoTag, estimate
-from tempokit.library.journal import open_journal
 
 # A range of one octave leaves any model only the level that was played.
 SURE = ("--range", "90-170", "--jobs", 1)
@@ -243,18 +242,3 @@ def test_a_tempo_in_another_field_is_kept_then_corrected_then_put_back(tmp_path)
     assert (mutagen.File(path)["TEMPO"], MediaFile(path).bpm) == (["124"], 124)
     assert "124 -> 62.0" in cli("tag", "--undo", path).stdout
     assert path.read_bytes() == before
-
-
-def test_a_change_can_be_undone_though_another_run_met_it_half_way(folder):
-    fill(folder, {"a.mp3": "81.9"})
-    path = str(folder / "a.mp3")
-
-    class MetHalfWay(TempoTag):
-        def restore(self, text):
-            with open_journal(writing=True) as other:
-                other.tidy(path, TempoTag(path))
-            super().restore(text)
-
-    with open_journal(writing=True) as journal:
-        journal.write(path, MetHalfWay(path), {"main": "124"})
-    assert "124 -> 81.9" in cli("tag", "--undo", path).stdout

@@ -34,14 +34,17 @@ def map_files(
     workers: int | None = None,
     executor: Executor | None = None,
     ordered: bool = True,
+    known: Callable[[Item], Result | None] = lambda item: None,
 ) -> Generator[tuple[Item, Result | TempoError], None, None]:
     """Each item with ``function(absolute path, item)``, or with the error that names its file.
 
-    The function and the items must pickle. Closing the generator stops all work.
+    The function and the items must pickle. Closing the generator stops all work. An item whose
+    result is ``known`` takes no worker.
     """
     if workers is not None and (not isinstance(workers, int) or workers < 1):
         raise UsageError(f"workers must be a whole number from 1, not {workers!r}")
-    return _map(function, iter(items), path_of, workers or available_cores(), executor, ordered)
+    workers = workers or available_cores()
+    return _map(function, iter(items), path_of, workers, executor, ordered, known)
 
 
 def _map(
@@ -51,8 +54,11 @@ def _map(
     workers: int,
     executor: Executor | None,
     ordered: bool,
+    known: Callable[[Item], Result | None],
 ) -> Generator[tuple[Item, Result | TempoError], None, None]:
     pending: dict[Future[Any], Item] = {}
+    future: Future[Any]
+    result: Any
     with ExitStack() as cleanup:
         processes = None
         if executor is None:
@@ -62,6 +68,10 @@ def _map(
         cleanup.callback(lambda: [future.cancel() for future in pending])
         while True:
             for item in islice(items, workers * QUEUED_PER_WORKER - len(pending)):
+                if (result := known(item)) is not None:
+                    pending[future := Future()] = item
+                    future.set_result(result)
+                    continue
                 path = path_of(item)
                 local = path if "://" in path else str(Path(path).absolute())
                 pending[executor.submit(_isolated, processes, function, local, item)] = item

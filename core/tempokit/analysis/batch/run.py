@@ -1,7 +1,7 @@
 """The tempos of many files."""
 
 import os
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -31,12 +31,14 @@ FilePath = str | bytes | os.PathLike[str]
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A file with options of its own: a ``bpm`` to correct, or a range or a genre for itself."""
+    """A file with options of its own: a ``bpm`` to correct, and others as in ``estimate``."""
 
     path: FilePath
     bpm: float | None = None
     bpm_range: BpmRange | None = None
     genre: str | None = None
+    meter: int | str | None = None
+    downbeat: float | None = None
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,9 @@ class Request:
     @classmethod
     def of(
         cls,
-        strategy: str | None,
-        model: ModelSource | None,
-        bpm_range: BpmRange | None,
+        strategy: str | None = None,
+        model: ModelSource | None = None,
+        bpm_range: BpmRange | None = None,
         quick: bool = False,
         timeline: bool = False,
         start: float = 0.0,
@@ -129,6 +131,7 @@ def outcomes_of(
     workers: int | None,
     executor: Executor | None,
     ordered: bool,
+    known: Callable[[Job], Estimate | None] = lambda job: None,
 ) -> Generator[Outcome, None, None]:
     results = map_files(
         partial(_analyse, request),
@@ -137,6 +140,7 @@ def outcomes_of(
         workers=workers,
         executor=executor,
         ordered=ordered,
+        known=known,
     )
     return _outcomes(results)
 
@@ -160,6 +164,10 @@ def _analyse(request: Request, path: str, job: Job) -> Estimate:
     shared = request.settings
     genre = shared.genre if job.genre is None else job.genre
     settings = resolve(shared.strategy, shared.model, job.bpm_range or shared.bpm_range, genre)
-    pipeline = Pipeline.of(settings, request.timeline, request.shortcuts, request.facts)
+    own, facts = checked_facts(None, job.meter, job.downbeat, None, request.part), request.facts
+    if own.downbeat is not None:
+        facts = facts._replace(downbeat=own.downbeat, slack=own.slack)
+    facts = facts._replace(meter=own.meter or facts.meter)
+    pipeline = Pipeline.of(settings, request.timeline, request.shortcuts, facts)
     given = None if job.bpm is None else checked_bpm(job.bpm)
     return analyse(pipeline, path, None, given, request.quick, request.part)

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Iterable, Sequence
 from io import BytesIO
+from statistics import mode
 from typing import Any
 
 import av
@@ -29,27 +30,28 @@ FADE_SECONDS = 0.02
 MARK_SECONDS, LEAD_SECONDS = 0.1, 0.3
 MARK = np.hanning(9)[1:-1]
 PHASE_STEP_SECONDS = 0.005
+USUAL_METER = 4
 
 
 def excerpt_of(path: str, duration: float, bpms: Sequence[float]) -> dict[str, Any]:
-    """``beats`` has a list for each tempo, in seconds from the start of the music."""
+    """``grids`` has each tempo's beats, in seconds from the start of the music, and its bars."""
     for place in PLACES:
-        start = max(0.0, min(place * duration - SECONDS / 2, duration - SECONDS))
+        start = max(0.0, round(min(place * duration - SECONDS / 2, duration - SECONDS), 3))
         samples, names = _read(path, start)
         best, numbers = _beats(samples, bpms[0])
         if best or duration <= SECONDS:
             break
     seconds = len(samples) / RATE
-    beats = [best]
+    found = [(best, numbers)]
     for bpm in bpms[1:]:
         is_half = numbers and abs(2 * bpm / bpms[0] - 1) <= TOLERANCE
-        beats.append(_halved(best, numbers) if is_half else _beats(samples, bpm)[0])
+        found.append(_halved(best, numbers) if is_half else _beats(samples, bpm))
     return names | {
-        "start": round(start, 1),
+        "start": start,
         "seconds": seconds,
-        "beats": [
-            np.round(times or np.arange(0, seconds, 60 / bpm), 4).tolist()
-            for bpm, times in zip(bpms, beats, strict=True)
+        "grids": [
+            {"beats": np.round(times or np.arange(0, seconds, 60 / bpm), 4).tolist()} | _bars(own)
+            for bpm, (times, own) in zip(bpms, found, strict=True)
         ],
         "audio": base64.b64encode(_mp3(samples)).decode(),
     }
@@ -59,11 +61,8 @@ def _read(path: str, start: float) -> tuple[Array, dict[str, str]]:
     length = round(SECONDS * RATE)
     with AudioFile(path, RATE) as file:
         names = {key: printable(shortened(file.text_tag(key))) for key in ("title", "artist")}
-        can_seek = start and file.seekable_duration()
-        samples = _cut(file.excerpt(start, SECONDS) if can_seek else (), 0, length)
-    if not len(samples):
-        with AudioFile(path, RATE) as file:
-            samples = _cut(file.blocks(), round(start * RATE), length)
+        # Not by seeking, whose error would move a downbeat that the listener sets.
+        samples = _cut(file.blocks(start), round(start * RATE), length)
     if not len(samples):
         raise AudioError("no excerpt could be decoded", path)
     return samples, names
@@ -80,7 +79,7 @@ def _cut(blocks: Iterable[Array], skipped: int, length: int) -> Array:
 
 
 def _beats(samples: Array, bpm: float) -> tuple[list[float], list[int]]:
-    """Tracked in the excerpt itself, so no error in seeking moves them. Empty without a pulse.
+    """Tracked in the excerpt itself. Empty without a pulse.
 
     With their numbers in the bar, if the music supports this tempo.
     """
@@ -95,9 +94,17 @@ def _beats(samples: Array, bpm: float) -> tuple[list[float], list[int]]:
     return _even_beats(found.timeline.onset_strength, 60 / bpm, len(samples) / RATE).tolist(), []
 
 
-def _halved(beats: list[float], numbers: list[int]) -> list[float]:
+def _halved(beats: list[float], numbers: list[int]) -> tuple[list[float], list[int]]:
     """Every other beat: those with the most downbeats, which are clearer at the faster level."""
-    return beats[max((0, 1), key=lambda first: numbers[first::2].count(1)) :: 2]
+    first = max((0, 1), key=lambda first: numbers[first::2].count(1))
+    return beats[first::2], []
+
+
+def _bars(numbers: list[int]) -> dict[str, int]:
+    """The beats in most bars, and the index of a first downbeat, where the page starts from."""
+    downbeats = [index for index, number in enumerate(numbers) if number == 1]
+    meter = max(2, mode(np.diff(downbeats).tolist() or [USUAL_METER]))
+    return {"meter": meter, "first": mode([index % meter for index in downbeats] or [0])}
 
 
 def _even_beats(onsets: Series, period: float, seconds: float) -> Array:

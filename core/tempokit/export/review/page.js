@@ -14,8 +14,8 @@ const answers = new Answers(tracks, () => {
   isForgetful = true;
   warn("This browser cannot keep your choices. Save the labels before you leave the page.");
 });
-// The track on show, its choices from slow to fast, and the one that is clicking.
-let track, choices, selected, taps;
+// The track on show, its choices from slow to fast, and the one that is clicking, with its bars.
+let track, choices, selected, bars, taps;
 let isSaved = true;
 let volumeBeforeMute = byId("volume").value;
 
@@ -44,7 +44,8 @@ function show(next) {
   track = next;
   taps = new Taps();
   player.load(track).then(drawWave, () => warn(`This browser cannot play ${titleOf(next)}.`));
-  const { bpm, anchor } = answers.of(track) ?? track.choices[0];
+  const { bpm, anchor } = answers.of(track)?.bpm ? answers.of(track) : track.choices[0];
+  selected = undefined;
   offer(track.choices.find((choice) => choice.bpm === bpm) ?? tappedChoice(bpm, anchor ?? 0));
   byId("position").textContent = `Track ${tracks.indexOf(track) + 1} of ${tracks.length}`;
   byId("title").textContent = byId("title").title = titleOf(track);
@@ -70,8 +71,11 @@ function offer(choice) {
 }
 
 function select(choice) {
+  const answer = answers.of(track);
+  if (choice !== selected) bars = new Bars(choice, track.start, answer?.bpm === choice.bpm ? answer.bars : undefined);
   selected = choice;
-  player.setBeats(choice.beats);
+  player.setBeats(choice.beats, bars.downbeats);
+  byId("meter-text").textContent = `${bars.meter} in a bar`;
   choices.forEach((each, place) => {
     byId("choices").children[place].setAttribute("aria-pressed", each === selected);
   });
@@ -129,8 +133,13 @@ function tap(event) {
   offer(isNear(bpm, nearest.bpm) ? nearest : tappedChoice(tapped, player.position()));
 }
 
-function keep() {
-  answers.set(track, selected);
+function changeBars(change) {
+  change();
+  listenTo(selected);
+}
+
+function keep(choice, label) {
+  answers.set(track, choice, label);
   changed();
   const place = tracks.indexOf(track);
   const next = [...tracks.slice(place), ...tracks.slice(0, place)].find((each) => !answers.of(each));
@@ -195,7 +204,7 @@ function drawProgress() {
     const answer = answers.of(each);
     button.setAttribute("aria-current", each === track);
     button.classList.toggle("settled", Boolean(answer));
-    button.lastChild.textContent = answer ? `✓ ${shownBpm(answer.bpm)}` : `${percent(each.confidence)} sure`;
+    button.lastChild.textContent = answer ? `✓ ${answer.bpm ? shownBpm(answer.bpm) : "no tempo"}` : `${percent(each.confidence)} sure`;
   });
 }
 
@@ -220,7 +229,10 @@ const KEYS = {
   arrowright: () => listenTo(beside(choices, selected, 1)),
   arrowup: () => show(beside(tracks, track, -1)),
   arrowdown: () => show(beside(tracks, track, 1)),
-  enter: keep,
+  enter: () => keep(selected, bars.label),
+  n: () => keep({ bpm: 0 }),
+  b: () => changeBars(() => bars.move()),
+  c: () => changeBars(() => bars.nextMeter()),
   backspace: clearChoice,
   t: tap,
   m: toggleClick,
@@ -260,7 +272,10 @@ function connect() {
   byId("play").onclick = KEYS[" "];
   byId("skip").onclick = KEYS.arrowdown;
   byId("clear").onclick = clearChoice;
-  byId("keep").onclick = keep;
+  byId("keep").onclick = KEYS.enter;
+  byId("none").onclick = KEYS.n;
+  byId("bar-line").onclick = KEYS.b;
+  byId("meter").onclick = KEYS.c;
   byId("save").onclick = save;
   // The press is on the beat, and the release is not. A key's click comes with no press.
   byId("tap").onpointerdown = tap;

@@ -28,7 +28,7 @@ from tempokit.verdicts import DOUBT_CONFIDENCE, HIGHEST_BPM, LOWEST_BPM
 # About a quarter of an hour of listening, and 15 MB.
 TRACKS_ON_A_PAGE = 100
 SUFFIXES = (".html", ".htm")
-SCRIPTS = ("player.js", "tapping.js", "answers.js", "wave.js", "page.js")
+SCRIPTS = ("player.js", "tapping.js", "answers.js", "bars.js", "wave.js", "page.js")
 TERMS = Terms(has_checksum=True)
 
 
@@ -149,8 +149,8 @@ def _entry(path: str, doubt: _Doubt) -> dict[str, Any]:
 
     excerpt = excerpt_of(path, doubt.duration, [choice.bpm for choice in doubt.choices])
     choices = [
-        choice._asdict() | {"bpm": round(choice.bpm, 2), "beats": beats}
-        for choice, beats in zip(doubt.choices, excerpt.pop("beats"), strict=True)
+        choice._asdict() | {"bpm": round(choice.bpm, 2)} | grid
+        for choice, grid in zip(doubt.choices, excerpt.pop("grids"), strict=True)
     ]
     return excerpt | {
         # A label file's reader trims its cells.

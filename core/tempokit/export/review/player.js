@@ -4,6 +4,7 @@
 const MARK_SECONDS = 0.1;
 const LEAD_SECONDS = 0.3;
 const CLICK_HZ = 1500;
+const DOWNBEAT_HZ = 2250;
 const CLICK_SECONDS = 0.04;
 const START_DELAY_SECONDS = 0.03;
 
@@ -15,6 +16,7 @@ class Player {
     this.clickGain.connect(this.context.destination);
     this.music = null;
     this.beats = [];
+    this.downbeats = [];
     this.playing = false;
     this.sources = {};
     this.pausedAt = 0;
@@ -66,8 +68,9 @@ class Player {
   }
 
   /** The music plays on. */
-  setBeats(beats) {
+  setBeats(beats, downbeats) {
     this.beats = beats;
+    this.downbeats = downbeats;
     if (!this.sources.music) return;
     const clicks = this.clicks();
     this.start("clicks", clicks, this.clickGain, this.context.currentTime + START_DELAY_SECONDS);
@@ -83,13 +86,15 @@ class Player {
   clicks() {
     const rate = this.music.sampleRate;
     const buffer = this.context.createBuffer(1, this.music.length, rate);
-    const click = Float32Array.from({ length: CLICK_SECONDS * rate }, (_, at) => {
-      const time = at / rate;
-      return 0.5 * Math.sin(2 * Math.PI * CLICK_HZ * time) * Math.exp((-5 * time) / CLICK_SECONDS);
-    });
+    const [click, accent] = [CLICK_HZ, DOWNBEAT_HZ].map((hz) =>
+      Float32Array.from({ length: CLICK_SECONDS * rate }, (_, at) => {
+        const time = at / rate;
+        return 0.5 * Math.sin(2 * Math.PI * hz * time) * Math.exp((-5 * time) / CLICK_SECONDS);
+      }),
+    );
     for (const beat of this.beats) {
       const at = Math.round(beat * rate);
-      if (at >= 0 && at < buffer.length) buffer.copyToChannel(click, 0, at);
+      if (at >= 0 && at < buffer.length) buffer.copyToChannel(this.downbeats.includes(beat) ? accent : click, 0, at);
     }
     return buffer;
   }

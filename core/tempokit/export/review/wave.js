@@ -1,14 +1,14 @@
 const BAR_PIXELS = 3;
 const MARK_PIXELS = 12;
 
-/** The excerpt's loudness, with a mark for each click above it. */
+/** The excerpt's loudness, with a mark for each click above it, and a line for each bar. */
 class Wave {
   constructor(canvas) {
     this.canvas = canvas;
     this.levels = [];
   }
 
-  draw({ music, beats }, position) {
+  draw({ music, beats, downbeats }, position) {
     const { canvas } = this;
     const { clientWidth: width, clientHeight: height } = canvas;
     canvas.width = width * devicePixelRatio;
@@ -28,6 +28,7 @@ class Wave {
     });
     pen.fillStyle = colour("--accent");
     for (const beat of beats) pen.fillRect(x(beat), 0, 2, MARK_PIXELS);
+    for (const beat of downbeats) pen.fillRect(x(beat), 0, 2, height);
   }
 
   measure(music, bars) {

@@ -1,0 +1,52 @@
+"""Tracks with the same audio, so that a file which is imported again keeps what it had."""
+
+from contextlib import suppress
+
+from beets.library import Item, Library
+from beets.util import syspath
+
+import tempokit
+from beets_tempo import fields, records
+
+
+def audio_of(item: Item) -> str | None:
+    """None if the file cannot be read."""
+    with suppress(tempokit.AudioError):
+        return tempokit.library.fingerprint(syspath(item.path))
+    return None
+
+
+def is_another_song(item: Item) -> bool:
+    """Whether the file's audio is not the one that the plugin's fields are about."""
+    known = fields.own(item, fields.AUDIO)
+    return bool(known) and audio_of(item) not in (known, None)
+
+
+class Relatives:
+    """Of the tracks that had an owner when the import began, though it may remove them."""
+
+    def __init__(self, lib: Library) -> None:
+        self._lib, self._removed = lib, dict[int, Item]()
+        self._ids: dict[str, list[int]] = {}
+        with lib.transaction() as transaction:
+            query = "SELECT value, entity_id FROM item_attributes WHERE key = ?"
+            for audio, number in transaction.query(query, (fields.AUDIO,)):
+                self._ids.setdefault(audio, []).append(number)
+
+    def keep(self, removed: Item) -> None:
+        """Its id may be given to another track."""
+        if removed.id in self._ids.get(fields.own(removed, fields.AUDIO), ()):
+            self._removed.setdefault(removed.id or 0, removed)
+
+    def original_of(self, item: Item, tag: int | None) -> Item | None:
+        """The one that the file most likely is, or is a copy of: the user's, in doubt."""
+        numbers = self._ids.get(audio_of(item) or "", ()) if self._ids else ()
+        found = (self._removed.get(number) or self._lib.get_item(number) for number in numbers)
+
+        def rank(other: Item) -> tuple[int, ...]:
+            matches = tag in (other.bpm, records.record_of(other).tag)
+            paths = str(item.filepath), str(other.filepath)
+            owner = fields.owner(other) if matches else "user"
+            return tempokit.library.kinship(*paths, not other.filepath.exists(), matches, owner)
+
+        return max(filter(None, found), key=rank, default=None)

@@ -1,0 +1,142 @@
+"""The library's fields as the core's ``Store``. The command and the import both go through here."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import beets
+from beets import ui
+from beets.library import Item, Library
+
+import tempokit
+from beets_tempo import changes, fields, files, records, storing
+from beets_tempo.settings import Settings
+from beets_tempo.track import NotWrittenError, Track
+from beets_tempo.tracks import Tracks
+from tempokit.library import Analyses, Analysis, Event, Librarian, Song
+
+ANALYSES = "tempo-analyses.sqlite3"
+
+
+@dataclass
+class TrackStore:
+    """``items`` are those to work on. ``tally`` counts what became of them."""
+
+    lib: Library
+    settings: Settings
+    log: Any
+    items: Iterable[Item] = ()
+    write: bool = False
+    pretend: bool = False
+    executor: Executor | None = None
+    is_filling: bool = False
+    tally: Counter[str] = field(default_factory=Counter)
+    _position: str = ""
+
+    @property
+    def librarian(self) -> Librarian:
+        limits = self.settings.min_confidence, self.settings.fix_confidence
+        return Librarian(self, self.pretend, *limits)
+
+    def tracks(self) -> Iterator[Track]:
+        """Those whose records can be read, with any tag that a crash left unwritten."""
+        for item in self.items:
+            try:
+                records.check(item)
+            except records.UnknownFormatError as error:
+                self.tally["left alone"] += 1
+                self.log.error("{}: left alone, because {}", item, error)
+                continue
+            if records.record_of(item).writing and self.write and not self.pretend:
+                self.catch_up(item)
+            yield self._track(item)
+
+    def catch_up(self, item: Item) -> None:
+        with self._writing(item):
+            self._track(item).catch_up()
+
+    @contextmanager
+    def opened(self, key: int | Track) -> Iterator[Song | None]:
+        """By its id, as the library has it by now, unless the track was only just read."""
+        item = key.item if isinstance(key, Track) else self.lib.get_item(key)
+        with self._writing(item):
+            yield None if item is None else self._track(item)
+
+    def analysed(self, is_wanted: Callable[[Song], bool]) -> Iterator[tuple[Song, Analysis]]:
+        settings, running = self.settings, dict[tempokit.Job, Track]()
+        wanted = Tracks(self.lib, (each.item for each in self.tracks() if is_wanted(each)))
+
+        def jobs() -> Iterator[tempokit.Job]:
+            for track in filter(is_wanted, map(self._track, wanted)):
+                running[job := track.job(**({} if settings.quick else track.bars))] = track
+                yield job
+
+        options = {name: getattr(settings, name) for name in ("strategy", "model", "quick")}
+        # Always with the bars, so that one analysis serves each later command.
+        options |= {"timeline": not settings.quick, "workers": settings.workers}
+        with (
+            closing(Analyses(Path(beets.config.config_dir(), ANALYSES), self.complain)) as kept,
+            closing(kept.estimate_many(jobs(), executor=self.executor, **options)) as outcomes,
+        ):
+            for done, outcome in enumerate(outcomes, 1):
+                self._position = f"[{done}/{len(wanted)}] "
+                if analysis := self._reported(track := running.pop(outcome.job), outcome):
+                    yield track, analysis
+                if self._position:
+                    self._note(track, "analysed")
+        self._position = ""
+
+    def report(self, song: Song | None, event: Event) -> None:
+        self.tally[event.what] += 1
+        if not isinstance(song, Track):
+            return
+        if event.kind == "listed" or (event.kind == "changed" and self.pretend):
+            ui.print_(f"{song.item}: {event.detail}")
+            self._position = ""
+        elif event.kind != "passed":
+            self._note(song, event.what, event.detail)
+        elif self.is_filling and song.bpm and not self.settings.quiet:
+            self._note(song, f"already has a tempo of {song.bpm}")
+
+    def complain(self, problem: str) -> None:
+        self.log.error("{}", _printable(problem))
+
+    def _track(self, item: Item) -> Track:
+        if self.is_filling and not fields.has_tempo(item) and (bpm := files.other_tempo_in(item)):
+            change = changes.adopted(item, bpm, files.tempo_in(item))
+            (fields.assign if self.pretend else storing.store)(item, change)
+        return Track(item, self.settings, self.write)
+
+    def _reported(self, track: Track, outcome: tempokit.Outcome) -> Analysis | None:
+        if not isinstance(analysis := outcome.estimate, Analysis):
+            assert outcome.error
+            self.tally["could not be read"] += 1
+            self.complain(f"{track.path}: {outcome.error.cause}")
+            self._position = ""
+            return None
+        for warning in analysis.warnings:
+            self.log.warning("{}: {}", _printable(track.path), warning)
+        if analysis.bpm is None:
+            self.report(track, Event("without a pulse", kind="left"))
+        return analysis if analysis.bpm else None
+
+    def _note(self, track: Track, what: str, detail: str = "") -> None:
+        self.log.info("{}{}: {}{}", self._position, track.item, what, detail and f" ({detail})")
+        self._position = ""
+
+    @contextmanager
+    def _writing(self, item: Item | None) -> Iterator[None]:
+        try:
+            yield
+        except NotWrittenError as error:
+            assert item
+            self.tally["could not be written"] += 1
+            self.complain(f"{item.filepath}: cannot write the tag: {error}")
+
+
+def _printable(text: object) -> str:
+    return str(text).encode(errors="backslashreplace").decode()
