@@ -14,7 +14,7 @@ DEFAULTS: dict[str, object] = {
     "genre": "tag",
     "genre_ranges": {},
     "min_confidence": 0.0,
-    "fix_confidence": tempokit.FIX_CONFIDENCE,
+    "fix_confidence": None,
     "quick": False,
     "keep_date": False,
     "workers": None,

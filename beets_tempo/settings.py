@@ -35,7 +35,7 @@ class Settings:
     genre: str
     genre_ranges: dict[str, BpmRange]
     min_confidence: float
-    fix_confidence: float
+    fix_confidence: float | None
     workers: int | None
 
     def genre_of(self, item: Item) -> str:
@@ -71,7 +71,7 @@ def read_settings(config: ConfigView, use_learned: bool = True) -> Settings:
     workers = config["workers"].get()
     if workers is not None and (type(workers) is not int or workers < 1):
         raise UserError(f"tempo.workers: must be a whole number from 1, not {workers!r}")
-    bpm_range = config["range"].get()
+    bpm_range, is_learned = config["range"].get(), config["fix_confidence"].get() is None
     return Settings(
         # `overwrite` is autobpm's older name for it.
         force=_switch(config, "overwrite" if config["overwrite"].exists() else "force"),
@@ -88,7 +88,7 @@ def read_settings(config: ConfigView, use_learned: bool = True) -> Settings:
             for genre, value in genres.items()
         },
         min_confidence=_share(config, "min_confidence"),
-        fix_confidence=_share(config, "fix_confidence"),
+        fix_confidence=None if is_learned else _share(config, "fix_confidence"),
         workers=workers,
     )
 

@@ -15,7 +15,8 @@ from pytest import approx
 import music
 import tempokit
 from review_pages import data_of, doubt
-from support import cli, require_host
+from sequences import RATE, song
+from support import cli, records, require_host
 
 # Notes all that the page sends to the loudspeakers, and lets it through.
 LISTENER = """
@@ -247,3 +248,28 @@ def test_on_a_phone_that_keeps_nothing_and_then_training(tmp_path, visit, half_t
     assert "from 11 recordings" in cli("train", save(page, tmp_path), "-o", model, "-j", 1).stdout
     path, halved, *_ = rows[-1]
     assert tempokit.estimate(path, model=model).bpm == approx(halved, rel=0.01)
+
+
+def test_no_tempo_and_a_moved_bar_line_reach_the_exports(tmp_path, visit, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    talk = music.write(tmp_path / "talk.flac", music.loop(124, 8))
+    tune = music.write(tmp_path / "tune.mp3", 0.3 * song(120, 30, 4), RATE)
+    tracks = [(talk, doubt(124, 0.4, duration=8), None), (tune, doubt(120, 0.5, duration=60), None)]
+    tempokit.write_review(tmp_path / "a.html", tracks)
+    page = visit(tmp_path / "a.html")
+    press(page, "n")
+    before = page.evaluate("bars.downbeats")
+    press(page, "b")
+    moved = page.evaluate("bars.downbeats")
+    assert (moved[1] - before[1]) % 2 == approx(0.5, abs=0.02)
+    press(page, "c", "Enter")
+    wanted = data_of(tmp_path / "a.html")["tracks"][1]["start"] + np.array(
+        page.evaluate("bars.downbeats")
+    )
+    page.reload()
+    assert "no tempo" in page.inner_text("#tracks")
+    cli("tag", "--labels", save(page, tmp_path))
+    silent, waltz = records(cli("beats", talk, tune))
+    assert (silent["bpm"], waltz["meter"]) == (None, 3)
+    assert np.abs(np.subtract.outer(wanted, waltz["downbeats"])).min(axis=1).max() < 0.02
+    assert np.abs((np.array(waltz["beats"]) + 0.25) % 0.5 - 0.25).max() < 0.015

@@ -36,11 +36,13 @@ class Bench:
         return [{name: task(*call) for name, call in calls.items()} for _ in range(self.rounds)]
 
 
-def task(*arguments: object) -> Cost:
+def task(*arguments: object, **variables: str) -> Cost:
     """CPU and peak memory are sums over the process and its worker."""
     start = time.perf_counter()
     command = [sys.executable, str(TASKS), *map(str, arguments)]
-    done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, errors="replace")
+    done = subprocess.run(
+        command, env=ENVIRONMENT | variables, capture_output=True, errors="replace"
+    )
     if done.returncode:
         raise click.ClickException(f"{arguments[0]} ended with {done.returncode}:\n{done.stderr}")
     return json.loads(done.stdout.splitlines()[-1]) | {"wall": time.perf_counter() - start}

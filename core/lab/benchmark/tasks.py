@@ -160,6 +160,22 @@ def join(target: str, minutes: str, *songs: str) -> None:
                             seconds += float(packet.duration * packet.time_base)
 
 
+def variants(folder: str, count: str, *songs: str) -> None:
+    """Tagged mp3 files, each without another number of its song's first frames."""
+    import av
+    from mutagen.id3 import ID3, TBPM
+
+    Path(folder).mkdir()
+    for place, song in enumerate(songs):
+        with av.open(song) as file:
+            frames = [bytes(packet) for packet in file.demux(audio=0)]
+        for skipped, number in enumerate(range(place, int(count), len(songs))):
+            (path := Path(folder, f"{number}.mp3")).write_bytes(b"".join(frames[skipped:]))
+            tag = ID3()
+            tag.add(TBPM(text="120"))
+            tag.save(path)
+
+
 def _peak_megabytes(own: Any, worker: Any) -> float:
     if sys.platform == "darwin":
         return (own.ru_maxrss + worker.ru_maxrss) / 2**20
@@ -171,7 +187,10 @@ def _peak_megabytes(own: Any, worker: Any) -> float:
 if __name__ == "__main__" and sys.platform != "win32":  # which has no `resource`
     tasks: dict[str, Any] = {
         task.__name__: task
-        for task in (each, warm, command, beet, loop, make_library, count_tempos, excerpt, join)
+        for task in (
+            *(each, warm, command, beet, loop),
+            *(make_library, count_tempos, excerpt, join, variants),
+        )
     }
     value = tasks[sys.argv[1]](*sys.argv[2:])
     usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +26,9 @@ class _Library:
     def __init__(self, folder: Path, corpus: Corpus, tags: dict[str, int], model: Path) -> None:
         self.folder, self.names = folder, list(tags)
         self.paths = [folder / "clips" / f"{index}.opus" for index in range(len(tags))]
-        (folder / "clips").mkdir()
+        # An earlier library's analyses stay, since its clips are the same.
+        (folder / "library.db").unlink(missing_ok=True)
+        (folder / "clips").mkdir(exist_ok=True)
         for path, (name, bpm) in zip(self.paths, tags.items(), strict=True):
             file = MediaFile(shutil.copyfile(corpus.folder / name, path))
             file.update({"title": name, "bpm": bpm or None})
@@ -70,43 +72,36 @@ def _right(tempos: list[int], truths: dict[str, float]) -> list[bool]:
 
 
 def fix(corpus: Corpus) -> None:
-    _fix(corpus, "a third halved or doubled", _octave_errors(corpus))
-    _fix(corpus, "autobpm's tags", _autobpm_tags(corpus))
-
-
-def _octave_errors(corpus: Corpus) -> Iterator[dict[str, int]]:
-    rng = np.random.default_rng(0)
-    for fold in FOLDS:
-        truths = _truths(corpus, fold, "bpm")
-        factors = rng.permutation(np.resize([0.5, 1, 1, 2, 1, 1], len(truths)))
-        yield {
-            name: round(truths[name] * factor) for name, factor in zip(truths, factors, strict=True)
-        }
-
-
-def _autobpm_tags(corpus: Corpus) -> Iterator[dict[str, int]]:
-    for fold in FOLDS:
-        yield {name: round(bpm) for name, bpm in _truths(corpus, fold, "autobpm").items()}
-
-
-def _fix(corpus: Corpus, title: str, tags_by_fold: Iterable[dict[str, int]]) -> None:
-    before, after, restored = [], [], []
-    for fold, tags in zip(FOLDS, tags_by_fold, strict=True):
-        truths = {name: float(corpus.rows[name]["bpm"]) for name in tags}
-        with tempfile.TemporaryDirectory() as folder:
-            library = _Library(Path(folder), corpus, tags, fold_model(corpus, fold))
-            library.beet("tempo", "--fix")
-            before += _right(list(tags.values()), truths)
-            after += _right(library.tempos(), truths)
-            library.beet("tempo", "--undo")
-            restored.append(library.tempos() == list(tags.values()))
-    was_right, is_right = np.array(before), np.array(after)
-    print(
-        f"{title}: --fix mended {is_right[~was_right].mean():.1%} of {(~was_right).sum()} and "
-        f"spoiled {1 - is_right[was_right].mean():.1%} of {was_right.sum()}; "
-        f"Accuracy1 {was_right.mean():.1%} -> {is_right.mean():.1%}; "
-        f"--undo restored all: {all(restored)}"
+    """On batch 1, which the peers have answered. Each fold is a library of its own."""
+    truths = {name: float(row["bpm"]) for name, row in corpus.rows.items() if row["batch"] == "1"}
+    factors = np.random.default_rng(0).permutation(np.resize([0.5, 1, 1, 2, 1, 1], len(truths)))
+    libraries = {
+        f"{peer}'s": {name: float(corpus.rows[name][peer]) for name in truths}
+        for peer in ("autobpm", "percival")
+    }
+    libraries["a third halved or doubled"] = dict(
+        zip(truths, factors * list(truths.values()), strict=True)
     )
+    libraries["all right"] = truths
+    right: dict[str, list[tuple[bool, ...]]] = defaultdict(list)
+    for fold in FOLDS:
+        own = {name: bpm for name, bpm in truths.items() if corpus.rows[name]["fold"] == str(fold)}
+        with tempfile.TemporaryDirectory() as folder:
+            for title, tempos in libraries.items():
+                tags = {name: round(tempos[name]) for name in own}
+                library = _Library(Path(folder), corpus, tags, fold_model(corpus, fold))
+                states = [library.tempos()]
+                for flag in ("--fix", "--undo", "--force"):
+                    library.beet("tempo", flag)
+                    states.append(library.tempos())
+                assert states[2] == states[0], "--undo must restore every tag"
+                right[title] += zip(*(_right(each, own) for each in states), strict=True)
+    for title, rows in right.items():
+        before, fixed, _, forced = np.array(rows).T
+        print(
+            f"tags {title}: {before.mean():.1%} of {len(before)} right, {fixed.mean():.1%} after "
+            f"--fix ({1 - fixed[before].mean():.1%} spoiled), {forced.mean():.1%} after --force"
+        )
 
 
 def learn(corpus: Corpus) -> None:

@@ -9,12 +9,14 @@ from bisect import bisect_right
 from fractions import Fraction
 
 from tempokit.result import Estimate
-from tempokit.verdicts import ODDS, UNRELATED_ODDS, Odds, explanations
+from tempokit.verdicts import FIX_CONFIDENCE, ODDS, UNRELATED_ODDS, Odds, explanations
 
 # Between the bands of the true tempo. A tool that folds tempos into a range errs beyond its ends.
 BAND_EDGES = (80, 105, 135, 165)
-# In each band, tags in general count as much as so many songs, and the library's other bands too.
-GENERAL_SONGS, OTHER_BANDS_SONGS = 20, 0
+# In each band, tags in general count as much as so many songs.
+GENERAL_SONGS = 20
+# Odds that were learned are no guess, so they need less of a margin before a tag is changed.
+LEARNED_FIX_CONFIDENCE = 0.55
 # A tag that is no level of the true tempo may be any of about so many others.
 UNRELATED_TEMPOS = 10
 ROUNDS = 30
@@ -39,6 +41,11 @@ class Mistakes:
             self._cells.append(_cell(bpm, level))
             self._probabilities.append(probability)
         self._count += 1
+
+    @property
+    def fix_confidence(self) -> float:
+        share = max(0, self._count - 1) / (self._count + GENERAL_SONGS * (len(BAND_EDGES) + 1))
+        return FIX_CONFIDENCE + share * (LEARNED_FIX_CONFIDENCE - FIX_CONFIDENCE)
 
     def learned(self) -> tuple[Odds | None, str | None]:
         """The odds, and what they come to in words."""

@@ -16,12 +16,15 @@ SET_BY_YOU = "set by you"
 
 @dataclass
 class Librarian:
-    """It stores no answer below ``min_confidence``, and mends no tempo below ``fix_confidence``."""
+    """It stores no answer below ``min_confidence``, and mends no tempo below ``fix_confidence``.
+
+    Without that, the least confidence falls as more tags show how the library tends to be wrong.
+    """
 
     store: Store
     pretend: bool = False
     min_confidence: float = 0.0
-    fix_confidence: float = FIX_CONFIDENCE
+    fix_confidence: float | None = None
 
     def fill(self, force: bool = False) -> None:
         """Give a tempo to each song that has none, or with ``force`` to all."""
@@ -57,10 +60,12 @@ class Librarian:
             spool.seek(0)
             for key, bpm, owner, analysis in (pickle.load(spool) for _ in range(count)):
                 verdict = judged(bpm, analysis, odds if owner == "other" else None)
+                least = mistakes.fix_confidence if owner == "other" else FIX_CONFIDENCE
+                least = least if self.fix_confidence is None else self.fix_confidence
                 if verdict.is_right:
                     self.store.report(None, Event("right"))
                 else:
-                    self._doubt(key, bpm, verdict, fix)
+                    self._doubt(key, bpm, verdict, max(least, self.min_confidence), fix)
         return findings
 
     def doubts(
@@ -120,11 +125,11 @@ class Librarian:
                 elif force or not self._is_blocked(song):
                     self._put(song, analysis, what)
 
-    def _doubt(self, key: Any, bpm: float, verdict: Verdict, fix: bool) -> None:
+    def _doubt(self, key: Any, bpm: float, verdict: Verdict, least: float, fix: bool) -> None:
         with self.store.opened(key) as song:
             if song is None or not self._wanted(_why_beyond_doubt)(song) or self._is_blocked(song):
                 return
-            is_fixable = verdict.is_fixable(max(self.fix_confidence, self.min_confidence))
+            is_fixable = verdict.is_fixable(least)
             if song.bpm != bpm:
                 self.store.report(song, Event("changed meanwhile, and left", kind="left"))
             elif not fix:
