@@ -27,15 +27,15 @@ WRONG_TAG_SHARE, WRONG_TAG_DRAWS = 0.2, 5
 
 def tempo(corpus: Corpus) -> None:
     cases = _cases(corpus)
-    rows, results = [case.row for case in cases], _results(corpus, cases)
-    answers = np.array([result.bpm or 0 for result in results])
+    rows, found = [case.row for case in cases], results(corpus, cases)
+    answers = np.array([result.bpm or 0 for result in found])
     _show_groups(rows, answers)
     groups, right = _groups(rows), _errors(rows, answers) == "1"
     exact = right & (_column(rows, "exact") == "1")
     within = np.mean(np.abs(answers - _column(rows, "bpm").astype(float))[exact] <= 0.1)
     print(f"exact labels at the right level, within 0.1 BPM: {within:.1%} of {exact.sum()}")
     print(f"music without a tempo: {np.sum(answers == 0)} of {len(answers)}")
-    confidence = np.array([result.confidence for result in results])
+    confidence = np.array([result.confidence for result in found])
     for name in ("ordinary clips", "ordinary songs", "charted clips"):
         _show_confidence(name, confidence[groups[name]], right[groups[name]])
 
@@ -47,7 +47,7 @@ def tempocnn(corpus: Corpus) -> None:
 
 def charted(corpus: Corpus) -> None:
     cases = _cases(corpus)
-    answers = [result.bpm or 0 for result in _results(corpus, cases, "charted")]
+    answers = [result.bpm or 0 for result in results(corpus, cases, "charted")]
     _show_groups([case.row for case in cases], np.array(answers))
 
 
@@ -60,7 +60,7 @@ def genres(corpus: Corpus) -> None:
     def answers(own: Sequence[str]) -> Array:
         for case, tag in zip(cases, own, strict=True):
             case.features.genre = tag
-        return np.array([result.bpm or 0 for result in _results(corpus, cases)])
+        return np.array([result.bpm or 0 for result in results(corpus, cases)])
 
     _show("GTZAN without tags", answers([""] * len(tags)), truths)
     _show("GTZAN with its genres", answers(tags), truths)
@@ -78,10 +78,10 @@ def tapped(corpus: Corpus) -> None:
     cases = [case for case in _cases(corpus) if case.row.get("bpm_tapped")]
     rows = [case.row | {"bpm": case.row["bpm_tapped"]} for case in cases]
     for convention in ("default", "tapped"):
-        results = _results(corpus, cases, convention)
-        answers = np.array([result.bpm or 0 for result in results])
+        found = results(corpus, cases, convention)
+        answers = np.array([result.bpm or 0 for result in found])
         _show(f"{convention} on bpm_tapped", answers, _column(rows, "bpm").astype(float))
-    confidence = np.array([result.confidence for result in results])
+    confidence = np.array([result.confidence for result in found])
     _show_confidence("tapped", confidence, _errors(rows, answers) == "1")
 
 
@@ -117,7 +117,7 @@ def _cases(corpus: Corpus) -> list[Case]:
     ]
 
 
-def _results(corpus: Corpus, cases: Sequence[Case], convention: str = "default") -> list[Estimate]:
+def results(corpus: Corpus, cases: Sequence[Case], convention: str = "default") -> list[Estimate]:
     models = (fold_model(corpus, case.row["fold"], convention) for case in cases)
     return [
         Pipeline.of(resolve(None, model, None)).conclude(case.features)

@@ -1,4 +1,4 @@
-"""``beet tempo --fix`` and ``--learn`` with the real ``beet``, on clips new to the model."""
+"""``--fix``, and ``--learn`` with the real ``beet``, on clips that are new to the model."""
 
 import json
 import os
@@ -6,18 +6,23 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 from mediafile import MediaFile
 
 from lab.material.recordings import FOLDS
+from lab.measure.accuracy import results
+from lab.measure.cases import cases_of
 from lab.measure.corpus import Corpus
 from lab.measure.default import fold_model
+from tempokit.library.mistakes import Mistakes
 from tempokit.metrics import error_class
+from tempokit.result import Estimate
+from tempokit.verdicts import judged
 
 TEACHERS = 50
+LIBRARY_COUNTS = (1, 5, 54)
 
 
 class _Library:
@@ -26,9 +31,7 @@ class _Library:
     def __init__(self, folder: Path, corpus: Corpus, tags: dict[str, int], model: Path) -> None:
         self.folder, self.names = folder, list(tags)
         self.paths = [folder / "clips" / f"{index}.opus" for index in range(len(tags))]
-        # An earlier library's analyses stay, since its clips are the same.
-        (folder / "library.db").unlink(missing_ok=True)
-        (folder / "clips").mkdir(exist_ok=True)
+        (folder / "clips").mkdir()
         for path, (name, bpm) in zip(self.paths, tags.items(), strict=True):
             file = MediaFile(shutil.copyfile(corpus.folder / name, path))
             file.update({"title": name, "bpm": bpm or None})
@@ -72,36 +75,37 @@ def _right(tempos: list[int], truths: dict[str, float]) -> list[bool]:
 
 
 def fix(corpus: Corpus) -> None:
-    """On batch 1, which the peers have answered. Each fold is a library of its own."""
-    truths = {name: float(row["bpm"]) for name, row in corpus.rows.items() if row["batch"] == "1"}
-    factors = np.random.default_rng(0).permutation(np.resize([0.5, 1, 1, 2, 1, 1], len(truths)))
+    """On batch 1, which the peers have answered: as one library, and as many smaller ones."""
+    cases = [case for case in cases_of(corpus, "clips") if case.row["batch"] == "1"]
+    estimates, rows = results(corpus, cases), [corpus.rows[case.row["path"]] for case in cases]
+    truths = {row["path"]: float(row["bpm"]) for row in rows}
+    factors = np.random.default_rng(0).permutation(np.resize([0.5, 1, 1, 2, 1, 1], len(rows)))
     libraries = {
-        f"{peer}'s": {name: float(corpus.rows[name][peer]) for name in truths}
-        for peer in ("autobpm", "percival")
+        column: [float(row[column]) for row in rows] for column in ("autobpm", "percival", "bpm")
     }
-    libraries["a third halved or doubled"] = dict(
-        zip(truths, factors * list(truths.values()), strict=True)
-    )
-    libraries["all right"] = truths
-    right: dict[str, list[tuple[bool, ...]]] = defaultdict(list)
-    for fold in FOLDS:
-        own = {name: bpm for name, bpm in truths.items() if corpus.rows[name]["fold"] == str(fold)}
-        with tempfile.TemporaryDirectory() as folder:
-            for title, tempos in libraries.items():
-                tags = {name: round(tempos[name]) for name in own}
-                library = _Library(Path(folder), corpus, tags, fold_model(corpus, fold))
-                states = [library.tempos()]
-                for flag in ("--fix", "--undo", "--force"):
-                    library.beet("tempo", flag)
-                    states.append(library.tempos())
-                assert states[2] == states[0], "--undo must restore every tag"
-                right[title] += zip(*(_right(each, own) for each in states), strict=True)
-    for title, rows in right.items():
-        before, fixed, _, forced = np.array(rows).T
-        print(
-            f"tags {title}: {before.mean():.1%} of {len(before)} right, {fixed.mean():.1%} after "
-            f"--fix ({1 - fixed[before].mean():.1%} spoiled), {forced.mean():.1%} after --force"
-        )
+    libraries["bpm, a third halved or doubled"] = (factors * libraries["bpm"]).tolist()
+    print(f"--force: {np.mean(_right([round(e.bpm or 0) for e in estimates], truths)):.1%}")
+    for title, tempos in libraries.items():
+        tags = [round(bpm) for bpm in tempos]
+        print(f"tags from {title}: {np.mean(_right(tags, truths)):.1%} of {len(tags)}")
+        for count in LIBRARY_COUNTS:
+            fixed = list(tags)
+            for first in range(count):
+                fixed[first::count] = _fixed(tags[first::count], estimates[first::count])
+            size, share = len(tags) // count, np.mean(_right(fixed, truths))
+            print(f"  after --fix, in libraries of {size}: {share:.1%}")
+
+
+def _fixed(tags: list[int], estimates: list[Estimate]) -> list[int]:
+    mistakes, songs = Mistakes(), list(zip(tags, estimates, strict=True))
+    for song in songs:
+        mistakes.add(*song)
+    odds, _ = mistakes.learned()
+    verdicts = (judged(*song, odds) for song in songs)
+    return [
+        round(verdict.estimate.bpm or 0) if verdict.is_fixable(mistakes.fix_confidence) else tag
+        for tag, verdict in zip(tags, verdicts, strict=True)
+    ]
 
 
 def learn(corpus: Corpus) -> None:

@@ -13,10 +13,14 @@ from tempokit.verdicts import FIX_CONFIDENCE, ODDS, UNRELATED_ODDS, Odds, explan
 
 # Between the bands of the true tempo. A tool that folds tempos into a range errs beyond its ends.
 BAND_EDGES = (80, 105, 135, 165)
-# In each band, tags in general count as much as so many songs.
-GENERAL_SONGS = 20
-# Odds that were learned are no guess, so they need less of a margin before a tag is changed.
-LEARNED_FIX_CONFIDENCE = 0.55
+# With so many songs, what is learned is half trusted. Until it is, tags in general count as so
+# many songs of the library, and the library as so many of each band.
+HALF_TRUSTED_SONGS = 60
+# Odds that were learned are no guess, so a tempo need be little more than the likeliest.
+LEARNED_FIX_CONFIDENCE = 0.45
+# A tool tends to err where the network is in doubt too, so its tags say less than their odds
+# suggest. Those are raised to the share of right tags, to this power.
+DISCOUNT_POWER = 3
 # A tag that is no level of the true tempo may be any of about so many others.
 UNRELATED_TEMPOS = 10
 ROUNDS = 30
@@ -44,8 +48,11 @@ class Mistakes:
 
     @property
     def fix_confidence(self) -> float:
-        share = max(0, self._count - 1) / (self._count + GENERAL_SONGS * (len(BAND_EDGES) + 1))
-        return FIX_CONFIDENCE + share * (LEARNED_FIX_CONFIDENCE - FIX_CONFIDENCE)
+        return FIX_CONFIDENCE + self._trust * (LEARNED_FIX_CONFIDENCE - FIX_CONFIDENCE)
+
+    @property
+    def _trust(self) -> float:
+        return max(0, self._count - 1) / (self._count + HALF_TRUSTED_SONGS)
 
     def learned(self) -> tuple[Odds | None, str | None]:
         """The odds, and what they come to in words."""
@@ -58,14 +65,17 @@ class Mistakes:
         general = np.array([*ODDS.values(), UNRELATED_ODDS]) * widths
         general /= general.sum()
         shares = np.tile(general, (len(BAND_EDGES) + 1, 1))
+        prior_songs = HALF_TRUSTED_SONGS * (1 - self._trust)
         for _ in range(ROUNDS):
             weights = probabilities * (shares / widths).ravel()[cells] + 1e-30
             weights /= np.bincount(songs, weights)[songs]
             counts = np.bincount(cells, weights, shares.size).reshape(shares.shape)
-            shares = counts + GENERAL_SONGS * general
+            overall = counts.sum(axis=0) + prior_songs * general
+            shares = counts + prior_songs * overall / overall.sum()
             shares /= shares.sum(axis=1, keepdims=True)
-        odds = (shares / widths).ravel().tolist()
         totals = dict(zip(LEVELS, counts.sum(axis=0) / self._count, strict=True))
+        say = (1 - self._trust * (1 - totals[Fraction(1)])) ** DISCOUNT_POWER
+        odds = ((shares / widths) ** say).ravel().tolist()
         return lambda bpm, level: odds[_cell(bpm, level)], self._in_words(totals)
 
     def _in_words(self, shares: dict[Fraction | None, float]) -> str | None:
