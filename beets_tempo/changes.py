@@ -38,7 +38,8 @@ def computed(
             return change | records.history_change([*history[:-1], _extended(last, step)])
         if item.bpm == change["bpm"] and not files.has_other_tempos(item):
             return change
-    if not item.bpm and set(step.get("fields", {}).values()) <= {None, "", "0"}:
+    is_empty = not item.bpm and set(step.get("fields", {}).values()) <= {None, "", "0"}
+    if is_empty and not fields.is_owned(item):
         return change
     return change | {fields.PREVIOUS: item.bpm} | records.history_change([*history, step])
 
