@@ -103,7 +103,7 @@ def identified(item: Item) -> Change:
     """The fingerprint of the audio, for as long as the plugin holds anything worth keeping."""
     if not (fields.is_owned(item) or fields.own(item, fields.SAID)):
         return {fields.AUDIO: None}
-    return {fields.AUDIO: fields.own(item, fields.AUDIO) or relatives.audio_of(item)}
+    return {fields.AUDIO: relatives.audio_of(item) or fields.own(item, fields.AUDIO)}
 
 
 def forgotten(item: Item) -> Change:
@@ -148,7 +148,8 @@ def _outdated_bars(item: Item, bpm: float) -> Change:
         octave = item.bpm * 2.0 ** round(math.log2(bpm / item.bpm))
         if tempokit.metrics.error_class(bpm, octave) == "1":
             return {}
-    return {fields.METER: None, fields.FIRST_DOWNBEAT: None}
+    is_said = "meter" in records.bars_said(item)
+    return {fields.FIRST_DOWNBEAT: None} | ({} if is_said else {fields.METER: None})
 
 
 def _completed(item: Item, change: Change, speed: str | None, tag: int | None) -> Change:

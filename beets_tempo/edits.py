@@ -59,6 +59,10 @@ class EditWatcher:
         if self._relatives:
             self._relatives.keep(item)
             self._replaced[item.path] = item
+            heir = self._relatives.heir_of(item)
+            if heir and fields.owner(item) == "user" != fields.owner(heir):
+                seen = changes.seen(item, files.tempo_in(heir))
+                storing.store(heir, changes.inherited(heir, item) | {"bpm": item.bpm} | seen)
 
     def after_write(self, item: Item, path: bytes, **_: Any) -> None:
         if storing.IS_OURS.get() or not self._lib or not item.id or path != item.path:
@@ -87,6 +91,8 @@ class EditWatcher:
                 self._arrived(model)
             elif old != new:
                 self._changed(lib, model, old, was_read)
+            elif _is_about_another_song(model):
+                _start_anew(model)
             elif was_read and model.bpm == new and _was_written_by_others(model):
                 storing.store(model, changes.seen(model, new))
 
@@ -117,7 +123,8 @@ class EditWatcher:
         assert item.id
         self._arriving[item.id] = item
         replaced, tag = self._replaced.pop(item.path, None), files.tempo_in(item)
-        if replaced and relatives.is_another_song(replaced) and files.is_news(replaced, tag):
+        is_unlike = replaced and (files.is_news(replaced, tag) or not replaced.bpm)
+        if replaced and is_unlike and relatives.is_another_song(replaced):
             fields.assign(replaced, changes.forgotten(replaced))
             replaced = None
         original = replaced or self._relatives.original_of(item, tag)
@@ -155,6 +162,17 @@ class EditWatcher:
 def _identify(item: Item) -> None:
     if (change := changes.identified(item))[fields.AUDIO] != fields.own(item, fields.AUDIO):
         storing.store(item, change)
+
+
+def _is_about_another_song(item: Item) -> bool:
+    """Asked only when ``update`` has found the file changed, since it reads all of it."""
+    is_known = bool(fields.own(item, fields.AUDIO))
+    return is_known and _is_updating() and relatives.is_another_song(item)
+
+
+def _start_anew(item: Item) -> None:
+    """New audio with the same tempo is most likely the same song, converted or made louder."""
+    storing.store(item, changes.identified(item) if item.bpm else changes.forgotten(item))
 
 
 def _is_updating() -> bool:

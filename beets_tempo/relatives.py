@@ -1,6 +1,7 @@
 """Tracks with the same audio, so that a file which is imported again keeps what it had."""
 
 from contextlib import suppress
+from weakref import WeakValueDictionary
 
 from beets.library import Item, Library
 from beets.util import syspath
@@ -22,11 +23,22 @@ def is_another_song(item: Item) -> bool:
     return bool(known) and audio_of(item) not in (known, None)
 
 
+def _was_copied_before(original: Item, tag: int | None) -> bool:
+    """Whether a copy with this tag is one from before the original's present tempo."""
+    earlier = [step["from"]["bpm"] for step in records.history_of(original)]
+    return tag != original.bpm and (not tag or tag in earlier)
+
+
+def _exists(item: Item) -> bool:
+    return item.filepath.exists()
+
+
 class Relatives:
     """Of the tracks that had an owner when the import began, though it may remove them."""
 
     def __init__(self, lib: Library) -> None:
         self._lib, self._removed = lib, dict[int, Item]()
+        self._heirs = WeakValueDictionary[int | None, Item]()
         self._ids: dict[str, list[int]] = {}
         with lib.transaction() as transaction:
             query = "SELECT value, entity_id FROM item_attributes WHERE key = ?"
@@ -38,15 +50,26 @@ class Relatives:
         if removed.id in self._ids.get(fields.own(removed, fields.AUDIO), ()):
             self._removed.setdefault(removed.id or 0, removed)
 
+    def heir_of(self, removed: Item) -> Item | None:
+        """An earlier copy of it that has just arrived, and now takes its place as a duplicate."""
+        return self._heirs.pop(removed.id, None)
+
     def original_of(self, item: Item, tag: int | None) -> Item | None:
         """The one that the file most likely is, or is a copy of: the user's, in doubt."""
         numbers = self._ids.get(audio_of(item) or "", ()) if self._ids else ()
         found = (self._removed.get(number) or self._lib.get_item(number) for number in numbers)
 
+        others = []
+        for other in filter(None, found):
+            if _was_copied_before(other, tag) and _exists(other):
+                self._heirs[other.id] = item
+            else:
+                others.append(other)
+
         def rank(other: Item) -> tuple[int, ...]:
             matches = tag in (other.bpm, records.record_of(other).tag)
             paths = str(item.filepath), str(other.filepath)
             owner = fields.owner(other) if matches else "user"
-            return tempokit.library.kinship(*paths, not other.filepath.exists(), matches, owner)
+            return tempokit.library.kinship(*paths, not _exists(other), matches, owner)
 
-        return max(filter(None, found), key=rank, default=None)
+        return max(others, key=rank, default=None)

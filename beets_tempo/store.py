@@ -51,6 +51,8 @@ class TrackStore:
                 self.tally["left alone"] += 1
                 self.log.error("{}: left alone, because {}", item, error)
                 continue
+            if not (self.pretend or fields.own(item, fields.AUDIO)) and _is_worth_knowing(item):
+                storing.store(item, changes.identified(item))
             if records.record_of(item).writing and self.write and not self.pretend:
                 self.catch_up(item)
             yield self._track(item)
@@ -136,6 +138,12 @@ class TrackStore:
             assert item
             self.tally["could not be written"] += 1
             self.complain(f"{item.filepath}: cannot write the tag: {error}")
+
+
+def _is_worth_knowing(item: Item) -> bool:
+    """A tempo of ours that replaced nothing is found again, so its file need not be read."""
+    owner = fields.owner(item)
+    return owner == "user" or (owner == "ours" and bool(fields.own(item, fields.HISTORY)))
 
 
 def _printable(text: object) -> str:

@@ -11,7 +11,7 @@ from beets.util import syspath
 import tempokit
 from beets_tempo import changes, fields, files, records, storing
 from beets_tempo.settings import Settings
-from tempokit.library import Analysis, Edit, Event, Owner
+from tempokit.library import Analysis, Edit, Event, Owner, range_around
 
 CHANGED_IN_FILE = "changed in the file, and left for beet update"
 EDITED_SINCE = Event("edited since, and left", kind="left")
@@ -47,6 +47,10 @@ class Track:
     def bars(self) -> dict[str, Any]:
         return records.bars_said(self.item)
 
+    @property
+    def seconds(self) -> float | None:
+        return self.item.length
+
     def job(self, **options: Any) -> tempokit.Job:
         bpm_range, genre = self.settings.range_of(self.item), self.settings.genre_of(self.item)
         return replace(tempokit.Job(syspath(self.item.path), None, bpm_range, genre), **options)
@@ -64,7 +68,7 @@ class Track:
 
     def saying(self, bpm: float | None, bars: Any) -> Edit:
         change = changes.said(self.item, bpm, bars, self._tag)
-        if bars and (bpm or bars != self.bars) and tempokit.is_tempo(change["bpm"]):
+        if (bars != self.bars or (bars and bpm)) and tempokit.is_tempo(change["bpm"]):
             change |= self._bars_at(change["bpm"], bars)
         return self._edit(change, with_tag=bpm is not None)
 
@@ -97,8 +101,9 @@ class Track:
 
     def _bars_at(self, bpm: float, bars: Any) -> fields.Change:
         """Only the sound tells where the first bar starts, if a later one is given."""
-        job = self.job(bpm_range=(0.96 * bpm, 1.04 * bpm), **bars)
-        [outcome] = tempokit.estimate_many([job], timeline=True, workers=1)
+        job = self.job(bpm_range=range_around(bpm), **bars)
+        strategy, model = self.settings.strategy, self.settings.model
+        [outcome] = tempokit.estimate_many([job], strategy=strategy, model=model, timeline=True)
         return changes.bars_of(Analysis.of(outcome.estimate) if outcome.estimate else None)
 
     def _edit(self, change: fields.Change, with_tag: bool = True) -> Edit:

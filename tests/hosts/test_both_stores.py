@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+import time
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
@@ -161,6 +162,20 @@ class Files(RuleBasedStateMachine):
 
 
 class Tags(Files):
+    @precondition(lambda self: len(self.users) < 6)
+    @rule(
+        place=PLACES,
+        bpm=st.sampled_from([0, 124]),
+        how=st.sampled_from([shutil.move, shutil.copy2]),
+    )
+    def label_a_copy_and_put_it_back(self, place, bpm, how):
+        copy = self.clone(name := self.pick(place), shutil.copy2)
+        self.label(sorted(self.users).index(copy), bpm)
+        time.sleep(0.02)  # a file's dates are no finer
+        how(self.folder / copy, self.folder / name)
+        self.users[name] = self.users.pop(copy) if how is shutil.move else bpm
+        self.touched.add(name)
+
     def __init__(self):
         super().__init__()
         self.patch = pytest.MonkeyPatch()

@@ -12,6 +12,7 @@ from tempokit.cli.batch import Batch
 from tempokit.cli.output import print_message
 from tempokit.errors import AudioError, TempoError
 from tempokit.export.grid import BeatGrid
+from tempokit.library import range_around
 from tempokit.library.tagged_files import Shelf, TaggedFile, open_shelf
 from tempokit.ratios import TOLERANCE
 from tempokit.result import OUTSIDE_THE_RANGE
@@ -28,26 +29,34 @@ class _SettledJob(Job):
 def settled_for(batch: Batch, is_needed: bool) -> Iterator["Settled"]:
     """Unless the journal ``is_needed``, one that cannot be used costs only a warning."""
     with ExitStack() as stack:
-        try:
-            shelf = stack.enter_context(open_shelf(False, print_message))
-        except TempoError as error:
-            if is_needed:
-                raise
-            print_message(f"warning: {error}; what you have set is not followed")
-            shelf = None
-        yield Settled(batch, shelf)
+        settled = Settled(batch, is_needed)
+        with settled.going_on():
+            settled.shelf = stack.enter_context(open_shelf(False, print_message))
+        yield settled
 
 
 @dataclass
 class Settled:
     batch: Batch
-    shelf: Shelf | None
+    is_needed: bool
+    shelf: Shelf | None = None
 
     def job_of(self, path: str) -> Job:
         if self.shelf:
-            with suppress(AudioError):  # the decoder will say what is wrong
+            # The decoder will say what is wrong with a file.
+            with self.going_on(), suppress(AudioError):
                 return self._job_of(TaggedFile(self.shelf, path, needs_tag=False))
         return Job(path)
+
+    @contextmanager
+    def going_on(self) -> Iterator[None]:
+        try:
+            yield
+        except TempoError as error:
+            if self.is_needed:
+                raise
+            print_message(f"warning: {error}; what you have set is not followed")
+            self.shelf = None
 
     def _as_settled(self, outcome: Outcome) -> Outcome:
         """The user never asked for the range that stands for their tempo."""
@@ -66,7 +75,8 @@ class Settled:
     def grid_of(self, outcome: Outcome) -> BeatGrid | None:
         """It also reports the outcome."""
         job, choices, shown = outcome.job, self.batch.choices, self._as_settled(outcome)
-        self.batch.report(shown)
+        if not (shown.estimate and isinstance(job, _SettledJob) and job.tempo == 0):
+            self.batch.report(shown)
         if not (outcome.estimate and shown.estimate):
             return None
         path, tempo = str(job.path), job.tempo if isinstance(job, _SettledJob) else None
@@ -97,6 +107,5 @@ class Settled:
             del bars["downbeat"]
         if tempo is None and not bars:
             return Job(song.path)
-        # A range, since a tag is rounded.
-        near = (tempo * (1 - TOLERANCE), tempo * (1 + TOLERANCE)) if tempo else None
+        near = range_around(tempo) if tempo else None
         return _SettledJob(song.path, bpm_range=near, tempo=tempo, **bars)

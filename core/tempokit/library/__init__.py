@@ -6,7 +6,7 @@ A host gives a ``Librarian`` its own ``Store`` of ``Song`` objects.
 from tempokit.library.analyses import Analyses, Analysis
 from tempokit.library.lineage import kinship
 from tempokit.library.policy import Librarian
-from tempokit.library.store import Edit, Event, Owner, Said, Song, Store, owner_of
+from tempokit.library.store import Edit, Event, Owner, Said, Song, Store, owner_of, range_around
 from tempokit.tags.fingerprint import fingerprint
 
 __all__ = [
@@ -22,4 +22,5 @@ __all__ = [
     "fingerprint",
     "kinship",
     "owner_of",
+    "range_around",
 ]

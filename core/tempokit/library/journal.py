@@ -35,7 +35,7 @@ SCHEMA = (
     )""",
     """CREATE TABLE files (
         audio TEXT NOT NULL, path BLOB NOT NULL, name BLOB NOT NULL, last INTEGER,
-        seen TEXT NOT NULL, unless TEXT NOT NULL, UNIQUE (path, audio)
+        seen TEXT NOT NULL, unless TEXT NOT NULL, time REAL NOT NULL, UNIQUE (path, audio)
     )""",
     "CREATE INDEX changes_of_audio ON changes (audio)",
     "CREATE INDEX unknown_changes ON changes (path) WHERE audio = ''",
@@ -67,7 +67,7 @@ class Change(NamedTuple):
 
 
 class File(NamedTuple):
-    """``seen`` are its tempo fields after its ``last`` change.
+    """``seen`` are its tempo fields after its ``last`` change, or an undo, at ``time``.
 
     While it is being written, ``unless`` has the fields that it may hold instead, and the change
     that is then its last. So after a crash the tag itself tells what happened.
@@ -78,6 +78,7 @@ class File(NamedTuple):
     last: int | None
     seen: Fields
     unless: tuple[Fields, int | None] | None = None
+    time: float = 0.0
 
     def settled(self, fields: Fields) -> "File":
         if self.unless and holds(fields, self.unless[0]):
@@ -95,9 +96,9 @@ def state_folder() -> Path:
 
 
 def is_outdated() -> bool:
-    """Whether there is a journal of an older version."""
+    """Whether the journal still knows any file by its path alone, as older versions do."""
     with suppress(TempoError), closing(Journal(False, print)) as journal:
-        return 0 < journal.version() < VERSION
+        return 0 < journal.version() < VERSION or bool(journal.files("audio = '' LIMIT 1"))
     return False
 
 
@@ -150,6 +151,9 @@ class Journal:
         """No other command changes a tag meanwhile. A killed one's lock ends with it."""
         path, since = self._path.with_suffix(".lock"), time.monotonic()
         with _errors(path):
+            # It holds nothing, so anything in it is damage.
+            if not self._lock and path.exists() and path.stat().st_size:
+                os.truncate(path, 0)
             lock = self._lock = self._lock or _connected(path, TRY_SECONDS)
             while not _takes(lock):
                 if time.monotonic() - since > PATIENCE_SECONDS:
@@ -181,11 +185,12 @@ class Journal:
         return namesakes + self.files(f"audio = ? AND name != ? {newest}", audio, _name(path))
 
     def files(self, where: str, *values: object) -> list[File]:
-        rows = self.run(f"SELECT audio, path, last, seen, unless FROM files WHERE {where}", *values)
+        columns = "audio, path, last, seen, unless, time"
+        rows = self.run(f"SELECT {columns} FROM files WHERE {where}", *values)
         with _errors(self._path):
             return [
-                File(audio, os.fsdecode(path), last, json.loads(seen), json.loads(unless))
-                for audio, path, last, seen, unless in rows
+                File(audio, os.fsdecode(path), last, json.loads(seen), json.loads(unless), time)
+                for audio, path, last, seen, unless, time in rows
             ]
 
     def add(self, change: Change) -> int:
@@ -200,8 +205,8 @@ class Journal:
             self.run("DELETE FROM files WHERE path = ? AND audio = ?", *old)
         names = os.fsencode(file.path), _name(file.path)
         texts = json.dumps(file.seen), json.dumps(file.unless)
-        statement = "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?)"
-        self.run(statement, file.audio, *names, file.last, *texts)
+        statement = "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)"
+        self.run(statement, file.audio, *names, file.last, *texts, file.time)
 
     def run(self, statement: str, *values: object) -> list[Any]:
         with _errors(self._path):

@@ -5,17 +5,18 @@ apart. Where those leave it open, the history that makes the tempo the user's is
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import takewhile
 from os import stat_result
 from pathlib import Path
 from typing import NamedTuple
 
-from tempokit.errors import AudioError, reason
+from tempokit.errors import AudioError, TagError, reason
 from tempokit.library.journal import Change, File, Journal, holds
 from tempokit.library.store import Owner, owner_of
 from tempokit.system import reachable
 from tempokit.tags.names import Fields
-from tempokit.tags.tempo_tag import shown_text, tempo_in
+from tempokit.tags.tempo_tag import TempoTag, shown_text, tempo_in
 
 # A file's dates come from a coarser clock than a change's.
 CLOCK_TICK_SECONDS = 0.01
@@ -45,28 +46,51 @@ def lineage_of(
     if not ((own := journal.file(path, audio)) or journal.changes_of(audio)):
         return Lineage()
     fields = read_fields()
-    if own:
-        settled = own.settled(fields or own.seen)
-        if settled.last or holds(fields or {}, settled.seen):
-            return Lineage(journal.change(settled.last), own)
-
     try:
         status = reachable(path).stat()
     except OSError as error:
         raise AudioError(reason(error), path) from None
+    files = journal.files_of(audio, path)
+    if own:
+        settled = own.settled(fields or own.seen)
+        if settled.last or holds(fields or {}, settled.seen):
+            return Lineage(_last_here(journal, settled, files, fields or {}, status), own)
+
     # Each file as it is, and as it was after each change, when a copy may have been made.
-    files, found = journal.files_of(audio, path), []
     past = [File(audio, each.path, each.id, each.new) for each in journal.changes_of(audio)]
+    found = []
     for number, file in enumerate(files + past):
         state, is_present = file.settled(fields or file.seen), number < len(files)
         last, matches = journal.change(state.last), holds(fields or {}, state.seen)
         is_gone = _has_left(state.path, audio, path, fingerprint)
+        if (
+            last
+            and is_present
+            and not (matches or is_gone)
+            and _may_carry(status, last, True, False)
+        ):
+            matches = _fields_of(state.path) == fields
         lineage = Lineage(last, file if is_present and is_gone else None)
         owner = lineage.owner(fields or state.seen) if last else None
         rank = kinship(path, state.path, bool(lineage.entry), matches, owner)
         if rank[0] or last is None or _may_carry(status, last, matches, is_gone):
             found.append(((*rank, is_present, state.last or 0), lineage))
     return max(found, key=lambda each: each[0], default=((), Lineage()))[1]
+
+
+def _last_here(
+    journal: Journal, own: File, files: list[File], fields: Fields, status: stat_result
+) -> Change | None:
+    """A file's own, unless a copy of which the user has said something was put in its place."""
+    last, is_as_seen = journal.change(own.last), holds(fields, own.seen)
+    if is_as_seen and last and not last.is_computed:
+        return last
+    for other in files:
+        if other.path != own.path and holds(fields, other.seen):
+            said, since = journal.change(other.last), own.time * is_as_seen
+            if said and not said.is_computed and since < said.time < status.st_ctime:
+                return said
+    return last
 
 
 def kinship(
@@ -91,6 +115,12 @@ def _may_carry(status: stat_result, change: Change, matches: bool, is_gone: bool
     if matches or change.keeps_date:
         return is_gone or max(status.st_mtime, status.st_ctime) >= since
     return status.st_mtime >= since
+
+
+def _fields_of(path: str) -> Fields | None:
+    with suppress(TagError):
+        return TempoTag(path).fields
+    return None
 
 
 def _has_left(place: str, audio: str, path: str, fingerprint: Callable[[str], str]) -> bool:

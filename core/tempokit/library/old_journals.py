@@ -58,7 +58,7 @@ def learn_the_audio(journal: Journal, fingerprint: Callable[[str], str]) -> Iter
 
 def _bind(journal: Journal, path: str, audio: str, fields: Fields) -> None:
     if (file := journal.file(path, audio)) and file.audio == UNKNOWN_AUDIO:
-        journal.put(file._replace(audio=audio, seen=fields), instead_of=file)
+        journal.put(file._replace(audio=audio, seen=fields, time=time.time()), instead_of=file)
         statement = "UPDATE changes SET audio = ?, time = ? WHERE path = ? AND audio = ''"
         journal.run(statement, audio, time.time(), os.fsencode(path))
 

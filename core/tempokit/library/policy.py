@@ -4,6 +4,7 @@ import pickle
 import tempfile
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
+from math import inf
 from typing import Any, cast
 
 from tempokit.library.analyses import Analysis
@@ -87,8 +88,12 @@ class Librarian:
             has_tempo = said.bpm is None or (song.owner == "user" and song.holds(said.bpm))
             if has_tempo and bars == song.bars:
                 self.store.report(song, Event("already set by you"))
+            elif (time := said.bars.get("downbeat")) and time >= (song.seconds or inf):
+                detail = f"it ends at {song.seconds:.2f} s, so no bar starts at {time:g} s"
+                self.store.report(song, Event("left", detail, "left"))
             elif not self._is_blocked(song):
-                notes = (f", {name} {bars.get(name, 'none')}" for name in said.bars)
+                notes = [", no tempo"] * (said.bpm == 0)
+                notes += (f", {name} {bars.get(name, 'none')}" for name in said.bars)
                 self._make(song, song.saying(said.bpm, bars), what, "".join(notes))
 
     def undo(self, keys: Iterable[Any]) -> None:

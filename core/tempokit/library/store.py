@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from tempokit.library.analyses import Analysis
+from tempokit.ratios import TOLERANCE
 
 Owner = Literal["other", "ours", "user"]
 # "meter" as the user spelled it, and "downbeat" in seconds.
@@ -19,7 +20,14 @@ def owner_of(bpm: float | None, last_owner: Owner | None, is_unchanged: bool) ->
     """
     if bpm is None:
         return "user" if last_owner == "user" and is_unchanged else "other"
-    return "other" if last_owner is None else last_owner if is_unchanged else "user"
+    if last_owner in ("ours", "user"):
+        return last_owner if is_unchanged else "user"
+    return "other"
+
+
+def range_around(bpm: float) -> tuple[float, float]:
+    """What a stored tempo allows, since a tag is rounded and a band drifts."""
+    return bpm * (1 - TOLERANCE), bpm * (1 + TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,10 @@ class Song(Protocol):
 
     @property
     def bars(self) -> Bars: ...
+
+    @property
+    def seconds(self) -> float | None:
+        """Its length, if that can be told without decoding."""
 
     def holds(self, bpm: float) -> bool:
         """Whether storing this tempo, or 0 for none, would leave the same number."""

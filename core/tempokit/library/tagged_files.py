@@ -82,6 +82,13 @@ class TaggedFile:
         return self._lineage.last.bars if self._lineage.last else {}
 
     @property
+    def seconds(self) -> float | None:
+        import mutagen
+
+        # The tag was read, so mutagen knows the format.
+        return mutagen.File(reachable(self.path)).info.length if self.tag.fields else None
+
+    @property
     def settled_bpm(self) -> float | None:
         """The user's tempo, 0 if they said that there is none, or else None."""
         if (last := self._lineage.last) is None or self.owner != "user":
@@ -174,6 +181,7 @@ class TaggedFile:
         unless = None if holds(before, texts) else (before, last.id if last else None)
         with journal.transaction():
             file = File(self.audio, real_path(self.path), new_last(), before | texts, unless)
+            file = file._replace(time=time.time())
             journal.put(file, instead_of=entry)
         if unless:
             try:

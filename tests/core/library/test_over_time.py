@@ -252,3 +252,22 @@ def test_an_export_says_so_if_it_cannot_follow_a_damaged_journal(write, state):
     (state / "tag-journal.sqlite3").write_text("words" * 99)
     assert "what you have set is not followed" in cli("beats", "a.mp3").stderr
     assert "cannot be used" in cli("beats", "a.mp3", "-o", "a.xml", status=1).stderr
+
+
+@pytest.mark.parametrize("bpm", ["124", "none"])
+def test_a_labelled_copy_in_the_place_of_another_keeps_its_label(write, bpm):
+    shutil.copy(write("a.flac"), "b.flac")
+    cli("tag", "a.flac", "b.flac", *SURE)
+    label(f"b.flac,{bpm}")
+    shutil.copy2("b.flac", "a.flac")
+    assert "1 set by you" in cli("tag", "--refresh", "a.flac").stderr
+    cli("tag", "--undo", "a.flac")
+    assert "set by you" not in cli("tag", "--check", "a.flac", *SURE).stderr
+
+
+def test_bars_alone_make_no_tempo_yours_and_must_lie_within_the_song(write):
+    write("a.flac")
+    assert "no bar starts at 500 s" in label("a.flac,500", columns="path,downbeat").stderr
+    label("a.flac,3", columns="path,meter")
+    TempoTag("a.flac").write(62)
+    assert "1 mended" in cli("tag", "--fix", "a.flac", *SURE).stderr

@@ -1,8 +1,10 @@
+import os
 import shutil
 import sqlite3
 from contextlib import closing
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import music
@@ -82,3 +84,43 @@ def test_the_users_bars_outlast_a_new_analysis(library):
     label(library, f"{path},3,2.5", "path,meter,downbeat")
     assert "1 refreshed" in library.beet("tempo", "--refresh").stderr
     assert bars() == [3, approx(1, abs=0.02)]
+
+
+@pytest.mark.parametrize("duplicates", ["keep", "remove"])
+def test_importing_the_untouched_original_again_is_no_edit(library, duplicates):
+    library.track("a.flac", bpm=248)
+    library.configure({"duplicate_action": duplicates})
+    library.beet("import", library.inbox)
+    library.beet("tempo", "--scale", "1/3")
+    library.beet("import", library.inbox)
+    assert "1 set by you" in library.beet("tempo", "--fix").stderr
+    assert library.beet("ls", "-f", "$bpm").stdout.split().count("83") == 1
+
+
+def test_a_label_follows_audio_that_changed_in_its_place(library):
+    path = library.track("a.flac")
+    library.add_in_place()
+    library.beet("tempo")
+    library.track("a.flac", music.loop(124, 9), bpm=124)
+    label(library, f"{path},62")
+    library.beet("import", "-A", shutil.move(library.inbox, library.folder / "moved"))
+    assert "1 set by you" in library.beet("tempo", "--fix", "path::moved").stderr
+
+
+def test_no_tempo_does_not_pass_to_another_song_in_its_place(library):
+    path = library.track("a.flac")
+    library.add_in_place()
+    label(library, f"{path},none")
+    os.utime(library.track("a.flac", music.loop(124, 9)), (2**31, 2**31))
+    library.beet("update", "-M")
+    assert library.items() == {"a.flac": {"bpm": 0}}
+
+
+def test_any_run_gives_an_older_tempo_of_the_users_its_fingerprint(library):
+    library.track("a.flac", bpm=124)
+    library.add_in_place()
+    library.beet("tempo", "--scale", "2")
+    before = library.items()
+    library.beet("modify", "-yW", "bpm_audio!")
+    library.beet("tempo", "--check")
+    assert library.items() == before

@@ -16,6 +16,8 @@ const answers = new Answers(tracks, () => {
 });
 // The track on show, its choices from slow to fast, and the one that is clicking, with its bars.
 let track, choices, selected, bars, taps;
+// Those of each choice that was heard, so that a change outlasts listening to another.
+const barsOf = new Map();
 let isSaved = true;
 let volumeBeforeMute = byId("volume").value;
 
@@ -45,7 +47,8 @@ function show(next) {
   taps = new Taps();
   player.load(track).then(drawWave, () => warn(`This browser cannot play ${titleOf(next)}.`));
   const { bpm, anchor } = answers.of(track)?.bpm ? answers.of(track) : track.choices[0];
-  selected = undefined;
+  barsOf.clear();
+  byId("none").setAttribute("aria-pressed", answers.of(track)?.bpm === 0);
   offer(track.choices.find((choice) => choice.bpm === bpm) ?? tappedChoice(bpm, anchor ?? 0));
   byId("position").textContent = `Track ${tracks.indexOf(track) + 1} of ${tracks.length}`;
   byId("title").textContent = byId("title").title = titleOf(track);
@@ -72,7 +75,8 @@ function offer(choice) {
 
 function select(choice) {
   const answer = answers.of(track);
-  if (choice !== selected) bars = new Bars(choice, track.start, answer?.bpm === choice.bpm ? answer.bars : undefined);
+  bars = barsOf.get(choice) ?? new Bars(choice, track.start, answer?.bpm === choice.bpm ? answer.bars : undefined);
+  barsOf.set(choice, bars);
   selected = choice;
   player.setBeats(choice.beats, bars.downbeats);
   byId("meter-text").textContent = `${bars.meter} in a bar`;
@@ -145,6 +149,7 @@ function keep(choice, label) {
   const next = [...tracks.slice(place), ...tracks.slice(0, place)].find((each) => !answers.of(each));
   if (next) show(next);
   else setPlaying(false);
+  byId("none").setAttribute("aria-pressed", answers.of(track)?.bpm === 0);
 }
 
 function clearChoice() {
