@@ -87,7 +87,7 @@ def tapped(corpus: Corpus) -> None:
 
 def quick(corpus: Corpus) -> None:
     cases = cases_of(corpus, "songs")
-    rows, whole = [case.row for case in cases], [each.bpm or 0 for each in _results(corpus, cases)]
+    rows, whole = [case.row for case in cases], [each.bpm or 0 for each in results(corpus, cases)]
     models = (fold_model(corpus, row["fold"]) for row in rows)
     found = (
         tempokit.estimate(corpus.folder / row["path"], model=model, quick=True)
