@@ -97,7 +97,7 @@ def timings_of(
         )
         # Syncopation may pull so many beats aside that no run of them shows the named tempo's grid.
         named = grid_at(60 / own_bpm, beats, heights), beats[0], beats[-1]
-        for grid, start, end in (*grids_through(beats, heights), named):
+        for grid, start, end in [*grids_through(beats, heights)] or [named]:
             reach = 2 * (end - start)
             some = peaks.between(max(first - 1, start - reach), min(stop + 1, end + reach))
             if is_same_in_some_octave(

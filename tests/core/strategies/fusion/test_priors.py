@@ -15,6 +15,7 @@ from release.answers import MODELS
 from support import assert_most, cli, estimate, records
 from tempokit.genres import NAMES
 from tempokit.model_file import read_model, write_model
+from tempokit.strategies.fusion.candidates import near
 from tempokit.strategies.fusion.priors import Prior
 from tempokit.strategies.registry import weights_file
 
@@ -150,10 +151,8 @@ def test_the_commands_read_the_tag_unless_told_otherwise(tmp_path):
 
 def test_evaluate_takes_a_labels_genre_before_the_tag_and_only_if_asked(tmp_path):
     # Made-up odds, which no sound can overrule.
-    slow = np.where(np.arange(152) < 90, 1e9, 1e-9)
-    arrays, options = Prior(np.zeros(152), {"samba": slow, "jive": 1 / slow}, True).put_into(
-        SHIPPED
-    )
+    slow, fast = (np.where(near(bpm), 1e9, 1e-9) for bpm in (92, 184))
+    arrays, options = Prior(np.zeros(152), {"samba": slow, "jive": fast}, True).put_into(SHIPPED)
     write_model(replace(SHIPPED, arrays=arrays, options=options), model := tmp_path / "a.npz")
     path = tagged(tmp_path / "a.flac", "Jive")
     labels = [tempokit.Label(path, 184), tempokit.Label(path, 92, genre="Samba")]

@@ -35,7 +35,7 @@ def test_an_unrelated_tempo_keeps_its_probability():
         CLOSE_CALL + UNRELATED,
         lambda bpm: round(2 * bpm) / 2,
         None,
-        lambda bpm: 1 + 4 * (bpm > 100),
+        lambda levels: [1 + 4 * (bpm > 100) for bpm in levels],
     ).candidates
     chances = {round(bpm, -1): chance for bpm, chance in found}
     assert found[0].bpm == approx(175, rel=0.01)
