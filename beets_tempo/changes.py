@@ -9,7 +9,7 @@ from typing import Any
 from beets.library import Item
 
 import tempokit
-from beets_tempo import fields, files, records, relatives
+from beets_tempo import fields, files, records
 from beets_tempo.fields import Change
 from beets_tempo.records import Record, Step
 
@@ -103,7 +103,7 @@ def identified(item: Item) -> Change:
     """The fingerprint of the audio, for as long as the plugin holds anything worth keeping."""
     if not (fields.is_owned(item) or fields.own(item, fields.SAID)):
         return {fields.AUDIO: None}
-    return {fields.AUDIO: relatives.audio_of(item) or fields.own(item, fields.AUDIO)}
+    return {fields.AUDIO: files.audio_of(item) or fields.own(item, fields.AUDIO)}
 
 
 def forgotten(item: Item) -> Change:

@@ -91,10 +91,8 @@ class EditWatcher:
                 self._arrived(model)
             elif old != new:
                 self._changed(lib, model, old, was_read)
-            elif _is_about_another_song(model):
-                _start_anew(model)
-            elif was_read and model.bpm == new and _was_written_by_others(model):
-                storing.store(model, changes.seen(model, new))
+            elif was_read and model.bpm == new:
+                _reread(model)
 
     def _changed(self, lib: Library, item: Item, old: int, was_read: bool) -> None:
         assert item.id
@@ -111,7 +109,7 @@ class EditWatcher:
         if was_read and new == tag and not files.is_news(before, tag):
             self._log.warning("{}: keeps its tempo of {}, which is not in the file yet", item, old)
             return storing.store(item, {"bpm": old} | changes.seen(before, tag))
-        if was_read and relatives.is_another_song(before):
+        if was_read and files.is_another_song(before, tag):
             return storing.store(item, changes.forgotten(before))
         storing.store(item, changes.edited(before, new, tag))
         return _identify(item)
@@ -123,8 +121,7 @@ class EditWatcher:
         assert item.id
         self._arriving[item.id] = item
         replaced, tag = self._replaced.pop(item.path, None), files.tempo_in(item)
-        is_unlike = replaced and (files.is_news(replaced, tag) or not replaced.bpm)
-        if replaced and is_unlike and relatives.is_another_song(replaced):
+        if replaced and files.is_another_song(replaced, tag):
             fields.assign(replaced, changes.forgotten(replaced))
             replaced = None
         original = replaced or self._relatives.original_of(item, tag)
@@ -164,23 +161,18 @@ def _identify(item: Item) -> None:
         storing.store(item, change)
 
 
-def _is_about_another_song(item: Item) -> bool:
-    """Asked only when ``update`` has found the file changed, since it reads all of it."""
-    is_known = bool(fields.own(item, fields.AUDIO))
-    return is_known and _is_updating() and relatives.is_another_song(item)
-
-
-def _start_anew(item: Item) -> None:
-    """New audio with the same tempo is most likely the same song, converted or made louder."""
-    storing.store(item, changes.identified(item) if item.bpm else changes.forgotten(item))
+def _reread(item: Item) -> None:
+    """Its tempo stays. Only ``update`` vouches that the file changed, which is dear to check."""
+    if fields.own(item, fields.AUDIO) and _is_updating():
+        if files.is_another_song(item, item.bpm):
+            return storing.store(item, changes.forgotten(item))
+        _identify(item)
+    is_unwritten = records.record_of(item).tag not in (None, item.bpm)
+    if is_unwritten and files.tempo_in(item) == item.bpm:
+        storing.store(item, changes.seen(item, item.bpm))
 
 
 def _is_updating() -> bool:
     """``update`` resets ``mtime`` too, when it fills in the album artist. No event tells of it."""
     callers = (frame.f_globals.get("__name__") for frame, _ in walk_stack(None))
     return "beets.ui.commands.update" in callers
-
-
-def _was_written_by_others(item: Item) -> bool:
-    is_unwritten = records.record_of(item).tag not in (None, item.bpm)
-    return is_unwritten and files.tempo_in(item) == item.bpm

@@ -1,14 +1,47 @@
-"""A track's file: the tempo that beets would read in it, and writing its tag as beets expects."""
+"""A track's file: its audio, the tempo that beets would read in it, and writing its tag."""
 
+import atexit
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
-from beets import plugins
+import beets
+from beets import logging, plugins
 from beets.library import Item
 from beets.util import syspath
 from mediafile import MediaFile, UnreadableFileError
 
 import tempokit
 from beets_tempo import fields, records
+
+ANALYSES = "tempo-analyses.sqlite3"
+
+
+@cache
+def analyses() -> "tempokit.library.Analyses":
+    """One for the whole command, so that each file is read once for its fingerprint."""
+    log, path = logging.getLogger("beets.tempo"), Path(beets.config.config_dir(), ANALYSES)
+    kept = tempokit.library.Analyses(path, lambda problem: log.error("{}", printable(problem)))
+    atexit.register(kept.close)
+    return kept
+
+
+def printable(text: object) -> str:
+    return str(text).encode(errors="backslashreplace").decode()
+
+
+def audio_of(item: Item) -> str | None:
+    """None if the file cannot be read."""
+    with suppress(tempokit.AudioError):
+        return analyses().fingerprint(syspath(item.path))
+    return None
+
+
+def is_another_song(item: Item, tag: int | None) -> bool:
+    """New audio with the tempo that it had is most likely the song, converted or made louder."""
+    known = fields.own(item, fields.AUDIO)
+    is_unlike = bool(known) and (is_news(item, tag) or not item.bpm)
+    return is_unlike and audio_of(item) not in (known, None)
 
 
 def tempo_in(item: Item) -> int | None:

@@ -1,26 +1,11 @@
 """Tracks with the same audio, so that a file which is imported again keeps what it had."""
 
-from contextlib import suppress
 from weakref import WeakValueDictionary
 
 from beets.library import Item, Library
-from beets.util import syspath
 
 import tempokit
-from beets_tempo import fields, records
-
-
-def audio_of(item: Item) -> str | None:
-    """None if the file cannot be read."""
-    with suppress(tempokit.AudioError):
-        return tempokit.library.fingerprint(syspath(item.path))
-    return None
-
-
-def is_another_song(item: Item) -> bool:
-    """Whether the file's audio is not the one that the plugin's fields are about."""
-    known = fields.own(item, fields.AUDIO)
-    return bool(known) and audio_of(item) not in (known, None)
+from beets_tempo import fields, files, records
 
 
 def _was_copied_before(original: Item, tag: int | None) -> bool:
@@ -56,7 +41,7 @@ class Relatives:
 
     def original_of(self, item: Item, tag: int | None) -> Item | None:
         """The one that the file most likely is, or is a copy of: the user's, in doubt."""
-        numbers = self._ids.get(audio_of(item) or "", ()) if self._ids else ()
+        numbers = self._ids.get(files.audio_of(item) or "", ()) if self._ids else ()
         found = (self._removed.get(number) or self._lib.get_item(number) for number in numbers)
 
         others = []

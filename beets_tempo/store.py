@@ -5,10 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-import beets
 from beets import ui
 from beets.library import Item, Library
 
@@ -17,9 +15,7 @@ from beets_tempo import changes, fields, files, records, storing
 from beets_tempo.settings import Settings
 from beets_tempo.track import NotWrittenError, Track
 from beets_tempo.tracks import Tracks
-from tempokit.library import Analyses, Analysis, Event, Librarian, Song
-
-ANALYSES = "tempo-analyses.sqlite3"
+from tempokit.library import Analysis, Event, Librarian, Song
 
 
 @dataclass
@@ -55,6 +51,7 @@ class TrackStore:
                 storing.store(item, changes.identified(item))
             if records.record_of(item).writing and self.write and not self.pretend:
                 self.catch_up(item)
+            self._adopt_other_tempo(item)
             yield self._track(item)
 
     def catch_up(self, item: Item) -> None:
@@ -65,6 +62,8 @@ class TrackStore:
     def opened(self, key: int | Track) -> Iterator[Song | None]:
         """By its id, as the library has it by now, unless the track was only just read."""
         item = key.item if isinstance(key, Track) else self.lib.get_item(key)
+        if item is not None:
+            self._adopt_other_tempo(item)
         with self._writing(item):
             yield None if item is None else self._track(item)
 
@@ -80,10 +79,8 @@ class TrackStore:
         options = {name: getattr(settings, name) for name in ("strategy", "model", "quick")}
         # Always with the bars, so that one analysis serves each later command.
         options |= {"timeline": not settings.quick, "workers": settings.workers}
-        with (
-            closing(Analyses(Path(beets.config.config_dir(), ANALYSES), self.complain)) as kept,
-            closing(kept.estimate_many(jobs(), executor=self.executor, **options)) as outcomes,
-        ):
+        outcomes = files.analyses().estimate_many(jobs(), executor=self.executor, **options)
+        with closing(outcomes):
             for done, outcome in enumerate(outcomes, 1):
                 self._position = f"[{done}/{len(wanted)}] "
                 if analysis := self._reported(track := running.pop(outcome.job), outcome):
@@ -105,13 +102,16 @@ class TrackStore:
             self._note(song, f"already has a tempo of {song.bpm}")
 
     def complain(self, problem: str) -> None:
-        self.log.error("{}", _printable(problem))
+        self.log.error("{}", files.printable(problem))
 
     def _track(self, item: Item) -> Track:
+        return Track(item, self.settings, self.write)
+
+    def _adopt_other_tempo(self, item: Item) -> None:
+        """A fill must not replace a tempo in a field that beets does not read."""
         if self.is_filling and not fields.has_tempo(item) and (bpm := files.other_tempo_in(item)):
             change = changes.adopted(item, bpm, files.tempo_in(item))
             (fields.assign if self.pretend else storing.store)(item, change)
-        return Track(item, self.settings, self.write)
 
     def _reported(self, track: Track, outcome: tempokit.Outcome) -> Analysis | None:
         if not isinstance(analysis := outcome.estimate, Analysis):
@@ -121,7 +121,7 @@ class TrackStore:
             self._position = ""
             return None
         for warning in analysis.warnings:
-            self.log.warning("{}: {}", _printable(track.path), warning)
+            self.log.warning("{}: {}", files.printable(track.path), warning)
         if analysis.bpm is None:
             self.report(track, Event("without a pulse", kind="left"))
         return analysis if analysis.bpm else None
@@ -144,7 +144,3 @@ def _is_worth_knowing(item: Item) -> bool:
     """A tempo of ours that replaced nothing is found again, so its file need not be read."""
     owner = fields.owner(item)
     return owner == "user" or (owner == "ours" and bool(fields.own(item, fields.HISTORY)))
-
-
-def _printable(text: object) -> str:
-    return str(text).encode(errors="backslashreplace").decode()

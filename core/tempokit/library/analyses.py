@@ -11,6 +11,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor
 from contextlib import closing, suppress
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -178,9 +179,15 @@ def _stamp(path: str) -> str:
 
 def _maker_of(request: Request) -> dict[str, Any]:
     settings = resolve(request.settings.strategy, request.settings.model, None)
-    model = settings.model and hashlib.sha256(Path(settings.model).read_bytes()).hexdigest()[:16]
+    model = settings.model and _digest(path := os.fsdecode(settings.model), _stamp(path))
     maker = {"tempokit": tempokit.__version__, "strategy": settings.strategy, "model": model}
     return maker | {"quick": request.quick, "part": request.part, "facts": request.facts}
+
+
+@lru_cache(maxsize=4)
+def _digest(model_file: str, stamp: str) -> str:
+    """Kept, since an import asks for each album."""
+    return hashlib.sha256(Path(model_file).read_bytes()).hexdigest()[:16]
 
 
 def _options_of(job: Job, request: Request, tagged_genre: str) -> dict[str, Any]:

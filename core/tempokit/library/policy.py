@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from tempokit.library.analyses import Analysis
 from tempokit.library.mistakes import Mistakes
-from tempokit.library.store import Edit, Event, Said, Song, Store
+from tempokit.library.store import Bars, Edit, Event, Said, Song, Store
 from tempokit.verdicts import FIX_CONFIDENCE, Verdict, as_genre, is_tempo, judged
 
 SET_BY_YOU = "set by you"
@@ -71,11 +71,11 @@ class Librarian:
 
     def doubts(
         self, why_not: Callable[[Song], str | None] = lambda song: None
-    ) -> Generator[tuple[str, Analysis, float | None], None, None]:
+    ) -> Generator[tuple[str, Analysis, float | None, Bars], None, None]:
         """The tracks for ``write_review``: all but those that the user has settled."""
         is_wanted = self._wanted(lambda song: SET_BY_YOU if song.owner == "user" else why_not(song))
         for song, analysis in self.store.analysed(is_wanted):
-            yield song.path, analysis, song.bpm
+            yield song.path, analysis, song.bpm, song.bars
 
     def label(self, key: Any, said: Said, what: str = "set") -> None:
         """Store what the user says, even where the song already has that tempo from elsewhere."""

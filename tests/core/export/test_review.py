@@ -65,6 +65,19 @@ def test_the_click_at_half_tempo_keeps_the_downbeats(tmp_path, pickup):
     assert track["choices"][1]["beats"][:12] == approx(kicks, abs=0.02)
 
 
+def test_the_page_starts_from_the_bars_that_were_stored(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    path = music.write(tmp_path / "a.flac", music.loop(120, 60, music.ROCK))
+    (tmp_path / "labels.csv").write_text("path,meter,downbeat\na.flac,3,50.5")
+    cli("tag", "--labels", tmp_path / "labels.csv")
+    cli("review", path, "-o", tmp_path / "page.html", "--below", 1, "--range", "90-170")
+    [track] = data_of(tmp_path / "page.html")["tracks"]
+    choice = track["choices"][0]
+    downbeats = track["start"] + np.array(choice["beats"][choice["first"] :: choice["meter"]])
+    assert choice["meter"] == 3
+    assert np.abs(downbeats - 50.5).min() < 0.02
+
+
 def test_the_page_never_replaces_audio(tmp_path, song):
     copy = shutil.copy(song, tmp_path / "song.wav")
     assert "must end in .html" in cli("review", copy, "-o", copy, status=2).stderr

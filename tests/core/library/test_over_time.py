@@ -91,7 +91,8 @@ def test_copies_that_were_tagged_apart_keep_their_own_histories(write):
     assert texts(*(f"new/{name}" for name in before)) == list(before.values())
 
 
-def test_an_older_journal_lets_its_files_move_once_it_is_opened(write, state):
+@pytest.mark.parametrize("is_unplugged", [False, True])
+def test_an_older_journal_lets_its_files_move_once_it_is_opened(write, state, is_unplugged):
     path = os.fsencode(write("old/a.mp3", "62").resolve())
     state.mkdir(parents=True)
     with closing(sqlite3.connect(state / "tag-journal.sqlite3")) as database, database:
@@ -101,6 +102,10 @@ def test_an_older_journal_lets_its_files_move_once_it_is_opened(write, state):
     before = (state / "tag-journal.sqlite3").read_bytes()
     assert "1 set by you" in cli("tag", "--fix", "--pretend", "old").stderr
     assert (state / "tag-journal.sqlite3").read_bytes() == before
+    if is_unplugged:
+        shutil.move("old", "away")
+        cli("tag", write("b.mp3", seconds=7), *SURE)
+        shutil.move("away", "old")
     cli("tag", "--check", "old")
     shutil.move("old", "new")
     cli("tag", "--undo", "new")
@@ -263,6 +268,13 @@ def test_a_labelled_copy_in_the_place_of_another_keeps_its_label(write, bpm):
     assert "1 set by you" in cli("tag", "--refresh", "a.flac").stderr
     cli("tag", "--undo", "a.flac")
     assert "set by you" not in cli("tag", "--check", "a.flac", *SURE).stderr
+
+
+def test_a_copy_of_a_tempo_that_was_typed_elsewhere_is_the_users_too(write):
+    cli("tag", write("a.flac"), *SURE)
+    TempoTag("a.flac").write(62)
+    shutil.copy2("a.flac", "b.flac")
+    assert "2 set by you" in cli("tag", "--fix", "b.flac", "a.flac", *SURE).stderr
 
 
 def test_bars_alone_make_no_tempo_yours_and_must_lie_within_the_song(write):

@@ -86,6 +86,16 @@ def test_the_users_bars_outlast_a_new_analysis(library):
     assert bars() == [3, approx(1, abs=0.02)]
 
 
+def test_the_users_meter_outlasts_any_change_of_tempo(library):
+    path = library.track("a.flac", bpm=124)
+    library.add_in_place()
+    label(library, f"{path},3", "path,meter")
+    library.beet("modify", "-y", "bpm=93")
+    assert library.items()["a.flac"]["bpm_meter"] == "3"
+    label(library, f"{path},none")
+    assert library.items()["a.flac"]["bpm_meter"] == "3"
+
+
 @pytest.mark.parametrize("duplicates", ["keep", "remove"])
 def test_importing_the_untouched_original_again_is_no_edit(library, duplicates):
     library.track("a.flac", bpm=248)

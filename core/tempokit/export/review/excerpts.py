@@ -33,19 +33,31 @@ PHASE_STEP_SECONDS = 0.005
 USUAL_METER = 4
 
 
-def excerpt_of(path: str, duration: float, bpms: Sequence[float]) -> dict[str, Any]:
-    """``grids`` has each tempo's beats, in seconds from the start of the music, and its bars."""
-    for place in PLACES:
-        start = max(0.0, round(min(place * duration - SECONDS / 2, duration - SECONDS), 3))
+def excerpt_of(
+    path: str,
+    duration: float,
+    bpms: Sequence[float],
+    meter: int | str | None = None,
+    downbeat: float | None = None,
+) -> dict[str, Any]:
+    """``grids`` has each tempo's beats, in seconds from the start of the music, and its bars.
+
+    A known downbeat lies in the excerpt, so that the listener hears the bars that it gives.
+    """
+    for middle in [place * duration for place in PLACES] if downbeat is None else [downbeat]:
+        start = max(0.0, round(min(middle - SECONDS / 2, duration - SECONDS), 3))
         samples, names = _read(path, start)
-        best, numbers = _beats(samples, bpms[0])
+        seconds = len(samples) / RATE
+        is_inside = downbeat is not None and downbeat - start < seconds
+        bars = {"meter": meter, "downbeat": (downbeat or 0) - start if is_inside else None}
+        best, numbers = _beats(samples, bpms[0], bars)
         if best or duration <= SECONDS:
             break
-    seconds = len(samples) / RATE
     found = [(best, numbers)]
     for bpm in bpms[1:]:
         is_half = numbers and abs(2 * bpm / bpms[0] - 1) <= TOLERANCE
-        found.append(_halved(best, numbers) if is_half else _beats(samples, bpm))
+        is_free = meter is None and downbeat is None
+        found.append(_halved(best, numbers) if is_half and is_free else _beats(samples, bpm, bars))
     return names | {
         "start": start,
         "seconds": seconds,
@@ -78,13 +90,13 @@ def _cut(blocks: Iterable[Array], skipped: int, length: int) -> Array:
     return kept[:length]
 
 
-def _beats(samples: Array, bpm: float) -> tuple[list[float], list[int]]:
+def _beats(samples: Array, bpm: float, bars: dict[str, Any]) -> tuple[list[float], list[int]]:
     """Tracked in the excerpt itself. Empty without a pulse.
 
     With their numbers in the bar, if the music supports this tempo.
     """
     near = bpm * (1 - TOLERANCE), bpm * (1 + TOLERANCE)
-    found = estimate(samples, sample_rate=RATE, bpm_range=near, timeline=True)
+    found = estimate(samples, sample_rate=RATE, bpm_range=near, timeline=True, **bars)
     if found.bpm is None or found.timeline is None:
         return [], []
     beats = found.timeline.beats

@@ -6,7 +6,7 @@ import heapq
 import json
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass
 from importlib.resources import files
@@ -30,6 +30,11 @@ TRACKS_ON_A_PAGE = 100
 SUFFIXES = (".html", ".htm")
 SCRIPTS = ("player.js", "tapping.js", "answers.js", "bars.js", "wave.js", "page.js")
 TERMS = Terms(has_checksum=True)
+
+Track = (
+    tuple[FilePath, Estimate, float | None]
+    | tuple[FilePath, Estimate, float | None, Mapping[str, Any]]
+)
 
 
 @dataclass(frozen=True)
@@ -56,11 +61,12 @@ class _Doubt(NamedTuple):
     path: str
     duration: float
     choices: list[Choice]
+    bars: Mapping[str, Any]
 
 
 def write_review(
     page: str | os.PathLike[str],
-    tracks: Iterable[tuple[FilePath, Estimate, float | None]],
+    tracks: Iterable[Track],
     *,
     below: float = DOUBT_CONFIDENCE,
     limit: int = TRACKS_ON_A_PAGE,
@@ -73,8 +79,9 @@ def write_review(
     With no track to list, nothing is written, so a mistyped folder cannot cost the last page.
 
     Args:
-        tracks: Each file, its estimate, and the tempo that is stored for it, if any. They are
-            read only once the other arguments have been checked.
+        tracks: Each file, its estimate, and the tempo that is stored for it, if any. A fourth
+            item may map "meter" and "downbeat" to what is known of its bars. They are read only
+            once the other arguments have been checked.
         below: The confidence from which a track is not in doubt. With 1, all are.
         limit: The most tracks on the page.
         command: What the page tells the listener to run on the label file.
@@ -85,7 +92,7 @@ def write_review(
 
     def doubts(seen: Seen) -> Iterator[_Doubt]:
         nonlocal doubtful, sure
-        for path, estimate, stored in tracks:
+        for path, estimate, stored, *bars in tracks:
             choices = choices_of(estimate, stored)
             if not (choices and seen.add(os.path.realpath(os.fsdecode(path)))):
                 continue
@@ -93,7 +100,7 @@ def write_review(
                 doubtful += 1
                 # Not resolved: a link's own name is the one that the listener knows.
                 name = str(Path(os.fsdecode(path)).absolute())
-                yield _Doubt(estimate.confidence, name, estimate.duration, choices)
+                yield _Doubt(estimate.confidence, name, estimate.duration, choices, dict(*bars))
             else:
                 sure += 1
 
@@ -147,7 +154,8 @@ def _entry(path: str, doubt: _Doubt) -> dict[str, Any]:
     # Late, so that only the workers load numpy and PyAV.
     from tempokit.export.review.excerpts import excerpt_of
 
-    excerpt = excerpt_of(path, doubt.duration, [choice.bpm for choice in doubt.choices])
+    bpms = [choice.bpm for choice in doubt.choices]
+    excerpt = excerpt_of(path, doubt.duration, bpms, **doubt.bars)
     choices = [
         choice._asdict() | {"bpm": round(choice.bpm, 2)} | grid
         for choice, grid in zip(doubt.choices, excerpt.pop("grids"), strict=True)
