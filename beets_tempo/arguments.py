@@ -17,6 +17,7 @@ DEFAULTS: dict[str, object] = {
     "fix_confidence": None,
     "quick": False,
     "keep_date": False,
+    "grid": False,
     "workers": None,
 }
 SWITCHES = (
@@ -27,6 +28,7 @@ SWITCHES = (
     (("--check",), "list the stored tempos that look wrong"),
     (("--fix",), "correct the stored tempos that are clearly at a wrong level"),
     (("--refresh",), "redo the tempos that the plugin computed earlier"),
+    (("--grid",), "write a beat grid into each file too, for Serato and Mixxx"),
     (("--undo",), "put back the tempos that --fix, --force, --scale or --labels replaced"),
     (("--learn",), "adapt the model to the tempos of the matching tracks"),
 )

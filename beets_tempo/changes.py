@@ -13,7 +13,7 @@ from beets_tempo import fields, files, records
 from beets_tempo.fields import Change
 from beets_tempo.records import Record, Step
 
-STATE = ("bpm", *fields.TYPES, fields.SAID)
+STATE = ("bpm", *fields.TYPES, fields.SAID, fields.GRID)
 
 
 def computed(
@@ -64,6 +64,19 @@ def said(item: Item, bpm: float | None, bars: dict[str, Any], tag: int | None) -
     return change | records.said_change(bars) | history
 
 
+def gridded(item: Item, old: str | None, new: str | None, tag: int | None, joins: bool) -> Change:
+    history, last = records.history_of(item), step_to_undo(item)
+    # One undo of both must not cost a grid that came between.
+    is_unbroken = last and (
+        "grid" not in last or files.digest(old) == fields.own(item, fields.GRID)
+    )
+    if joins and last and is_unbroken:
+        history[-1] = {"grid": old} | last
+    else:
+        history.append(_step(item, {"bpm": item.bpm}, tag) | {"bars_only": True, "grid": old})
+    return {fields.GRID: files.digest(new)} | records.history_change(history)
+
+
 def bars_of(analysis: "tempokit.library.Analysis | None") -> Change:
     meter, first = (analysis.meter, analysis.first_downbeat) if analysis else (None, None)
     return {fields.METER: meter, fields.FIRST_DOWNBEAT: None if first is None else round(first, 3)}
@@ -101,7 +114,9 @@ def seen(item: Item, tag: int | None, writing: bool = False) -> Change:
 
 def identified(item: Item) -> Change:
     """The fingerprint of the audio, for as long as the plugin holds anything worth keeping."""
-    if not (fields.is_owned(item) or fields.own(item, fields.SAID)):
+    if not (
+        fields.is_owned(item) or fields.own(item, fields.SAID) or fields.own(item, fields.GRID)
+    ):
         return {fields.AUDIO: None}
     return {fields.AUDIO: files.audio_of(item) or fields.own(item, fields.AUDIO)}
 

@@ -51,10 +51,14 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
     elif flags.labels is not None:
         action = partial(learn if flags.learn else actions.apply_labels, labels=flags.labels)
     settings = read_settings(config, use_learned=not flags.learn)
+    write = ui.should_write(flags.write) and not (flags.check or flags.learn or flags.review)
+    if flags.grid and not write:
+        raise UserError("--grid writes to files: give --write, and no --check, --learn or --review")
     settings = replace(
         settings,
         force=settings.force or flags.force,
         quiet=settings.quiet or flags.quiet,
+        grid=write and (settings.grid or flags.grid),
         quick=settings.quick or flags.quick,
         genre=settings.genre if flags.genre is None else flags.genre.strip().lower(),
     )
@@ -64,11 +68,12 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
         ui.print_("No tracks match the query." if query else "The library has no tracks.")
         return
     items = Counted(chain([first], matches))
-    write = ui.should_write(flags.write) and not (flags.check or flags.learn or flags.review)
     is_filling = action is _fill and not settings.force
     store = TrackStore(lib, settings, log, items, write, flags.pretend, is_filling=is_filling)
     try:
         findings = action(store)
+        if write and not flags.undo:
+            store.librarian.write_grids(settings.force and action is _fill)
     except tempokit.TempoError as error:
         raise UserError(str(error)) from None
     finally:

@@ -13,6 +13,8 @@ COMPUTED, EDITED = "bpm_computed", "bpm_edited"
 EXACT, CONFIDENCE, SPEED, PREVIOUS = "bpm_exact", "bpm_confidence", "speed", "bpm_previous"
 METER, FIRST_DOWNBEAT = "bpm_meter", "bpm_first_downbeat"
 HISTORY, RECORD, SAID, AUDIO = "bpm_history", "bpm_record", "bpm_said", "bpm_audio"
+# A digest of the grid that the plugin last wrote to the file.
+GRID = "bpm_grid"
 TYPES: dict[str, types.Type] = {  # type: ignore[type-arg]
     EXACT: types.NullFloat(2),
     CONFIDENCE: types.NullFloat(2),

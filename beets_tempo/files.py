@@ -1,6 +1,7 @@
 """A track's file: its audio, the tempo that beets would read in it, and writing its tag."""
 
 import atexit
+import hashlib
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -59,6 +60,10 @@ def tag_of(item: Item) -> "tempokit.TempoTag | None":
     return None
 
 
+def digest(grid: str | None) -> str | None:
+    return grid and hashlib.sha256(grid.encode(errors="surrogateescape")).hexdigest()[:16]
+
+
 def has_other_tempos(item: Item) -> bool:
     """Whether the fields that beets does not read disagree with the one that it does."""
     tag = tag_of(item)
@@ -114,22 +119,37 @@ def write(item: Item, bpm: int, step: records.Step | None, keep_date: bool) -> N
     tag = tempokit.TempoTag(syspath(item.path), keep_date=keep_date)
     if is_as_before(item, step) if step else tempo_in(item) == bpm and not has_other_tempos(item):
         return
-    tags = {name: item[name] for name in Item.writable_media_fields} | {"bpm": bpm}
-    # A copy, because a listener may clear other fields, which are not being written.
-    plugins.send("write", item=item.copy(), path=item.path, tags=tags)
-    wanted = tags.get("bpm")
+    wanted = _announced(item, bpm)
     if bpm and not wanted:
         return
-
-    # If other tags were out of step with the library, they still are.
-    in_step = item.mtime >= item.current_mtime()
     text = str(wanted) if wanted else None
     if step:
         before = records.fields_before(step) if (wanted or 0) == bpm else None
-        tag.restore(before or {records.MAIN_FIELD: text})
+        _restore(item, tag, before or {records.MAIN_FIELD: text})
     else:
         # Only the main field can be removed.
-        tag.restore(dict.fromkeys(tag.fields, text or "0") | {records.MAIN_FIELD: text})
+        _restore(item, tag, dict.fromkeys(tag.fields, text or "0") | {records.MAIN_FIELD: text})
+
+
+def write_grid(item: Item, text: str | None, keep_date: bool) -> None:
+    """It raises as ``write`` does."""
+    if (tag := tempokit.TempoTag(syspath(item.path), keep_date=keep_date)).grid != text:
+        _announced(item, item.bpm)
+        _restore(item, tag, {"grid": text})
+
+
+def _announced(item: Item, bpm: int) -> int | None:
+    """The tempo that other plugins let through."""
+    tags = {name: item[name] for name in Item.writable_media_fields} | {"bpm": bpm}
+    # A copy, because a listener may clear other fields, which are not being written.
+    plugins.send("write", item=item.copy(), path=item.path, tags=tags)
+    return tags.get("bpm")
+
+
+def _restore(item: Item, tag: "tempokit.TempoTag", texts: dict[str, str | None]) -> None:
+    # If other tags were out of step with the library, they still are.
+    in_step = item.mtime >= item.current_mtime()
+    tag.restore(texts)
     if in_step:
         item.mtime = item.current_mtime()
     plugins.send("after_write", item=item, path=item.path)

@@ -18,6 +18,9 @@ from beets_tempo.store import TrackStore
 class ImportHook:
     def __init__(self, lib: Library, config: ConfigView, log: Any) -> None:
         settings = read_settings(config)
+        settings = replace(
+            settings, grid=settings.grid and beets.config["import"]["write"].get(bool)
+        )
         # One executor for the whole import keeps the workers alive from album to album.
         executor = ThreadPoolExecutor(settings.workers or os.cpu_count())
         self._store = TrackStore(lib, settings, log, executor=executor)
@@ -36,6 +39,12 @@ class ImportHook:
 
     def write_tags(self, task: ImportTask) -> None:
         """After the files are in place. beets itself writes no tags in an as-is import."""
-        for track in replace(self._store, items=task.imported_items()).tracks():
+        store = replace(self._store, items=task.imported_items())
+        for track in store.tracks():
             if track.owner == "ours":
-                self._store.catch_up(track.item)
+                store.catch_up(track.item)
+            store.librarian.include(track)
+        try:
+            store.librarian.write_grids(store.settings.force)
+        except Exception as error:
+            store.log.error("no grid for {}: {}", task.imported_items()[0], error)

@@ -18,7 +18,8 @@ MAIN_FIELD = "main"
 #       has "text" instead, which is that of the main field.
 #   "record": the `tag` and `speed` of the track's record as they were before.
 #   "edited": true once the user has set another tempo, which --undo must then leave.
-#   "bars_only": true if the user set the bars and left the tempo.
+#   "bars_only": true if the user set the bars, or the plugin a grid, and the tempo stayed.
+#   "grid": the `TempoTag.grid` of the file before, if that was changed.
 Step = dict[str, Any]
 
 

@@ -28,6 +28,7 @@ class Settings:
     quiet: bool
     quick: bool
     keep_date: bool
+    grid: bool
     strategy: str | None
     model: str | None
     configured_model: str | None
@@ -78,6 +79,7 @@ def read_settings(config: ConfigView, use_learned: bool = True) -> Settings:
         quiet=_switch(config, "quiet"),
         quick=_switch(config, "quick"),
         keep_date=_switch(config, "keep_date"),
+        grid=_switch(config, "grid"),
         strategy=strategy,
         model=model,
         configured_model=configured,

@@ -1,10 +1,11 @@
 """The library's fields as the core's ``Store``. The command and the import both go through here."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from beets import ui
@@ -15,7 +16,9 @@ from beets_tempo import changes, fields, files, records, storing
 from beets_tempo.settings import Settings
 from beets_tempo.track import NotWrittenError, Track
 from beets_tempo.tracks import Tracks
-from tempokit.library import Analysis, Event, Librarian, Song
+from tempokit.library import Analysis, Event, Librarian, Song, range_around
+
+HAS_A_TEMPO = "already had a tempo"
 
 
 @dataclass
@@ -33,10 +36,10 @@ class TrackStore:
     tally: Counter[str] = field(default_factory=Counter)
     _position: str = ""
 
-    @property
+    @cached_property
     def librarian(self) -> Librarian:
         limits = self.settings.min_confidence, self.settings.fix_confidence
-        return Librarian(self, self.pretend, *limits)
+        return Librarian(self, self.pretend, *limits, adds_grids=self.settings.grid)
 
     def tracks(self) -> Iterator[Track]:
         """Those whose records can be read, with any tag that a crash left unwritten."""
@@ -68,22 +71,43 @@ class TrackStore:
             yield None if item is None else self._track(item)
 
     def analysed(self, is_wanted: Callable[[Song], bool]) -> Iterator[tuple[Song, Analysis]]:
-        settings, running = self.settings, dict[tempokit.Job, Track]()
+        quick = self.settings.quick and not self.settings.grid
         wanted = Tracks(self.lib, (each.item for each in self.tracks() if is_wanted(each)))
+        tracks = filter(is_wanted, map(self._track, wanted))
+        jobs = ((track, track.job(**({} if quick else track.bars))) for track in tracks)
+        # Always with the bars, so that one analysis serves each later command.
+        options = {"quick": quick, "timeline": not quick, "with_markers": self.settings.grid}
+        return self._analysed(jobs, len(wanted), True, options)
 
-        def jobs() -> Iterator[tempokit.Job]:
-            for track in filter(is_wanted, map(self._track, wanted)):
-                running[job := track.job(**({} if settings.quick else track.bars))] = track
+    def tracked(self, keys: Sequence[Any], is_held: bool) -> Iterator[tuple[Song, Analysis]]:
+        def job_of(track: Track) -> tempokit.Job:
+            near = {"bpm_range": range_around(track.bpm)} if is_held and track.bpm else {}
+            return track.job(**near, **track.bars)
+
+        items = (item for item in map(self.lib.get_item, keys) if item is not None)
+        jobs = ((track, job_of(track)) for track in map(self._track, items))
+        return self._analysed(jobs, len(keys), False, {"with_markers": True})
+
+    def _analysed(
+        self,
+        jobs: Iterable[tuple[Track, tempokit.Job]],
+        count: int,
+        warns: bool,
+        options: dict[str, Any],
+    ) -> Iterator[tuple[Song, Analysis]]:
+        running = dict[tempokit.Job, Track]()
+
+        def started() -> Iterator[tempokit.Job]:
+            for track, job in jobs:
+                running[job] = track
                 yield job
 
-        options = {name: getattr(settings, name) for name in ("strategy", "model", "quick")}
-        # Always with the bars, so that one analysis serves each later command.
-        options |= {"timeline": not settings.quick, "workers": settings.workers}
-        outcomes = files.analyses().estimate_many(jobs(), executor=self.executor, **options)
+        options |= {name: getattr(self.settings, name) for name in ("strategy", "model", "workers")}
+        outcomes = files.analyses().estimate_many(started(), executor=self.executor, **options)
         with closing(outcomes):
             for done, outcome in enumerate(outcomes, 1):
-                self._position = f"[{done}/{len(wanted)}] "
-                if analysis := self._reported(track := running.pop(outcome.job), outcome):
+                self._position = f"[{done}/{count}] "
+                if analysis := self._reported(track := running.pop(outcome.job), outcome, warns):
                     yield track, analysis
                 if self._position:
                     self._note(track, "analysed")
@@ -98,7 +122,7 @@ class TrackStore:
             self._position = ""
         elif event.kind != "passed":
             self._note(song, event.what, event.detail)
-        elif self.is_filling and song.bpm and not self.settings.quiet:
+        elif event.what == HAS_A_TEMPO and not self.settings.quiet:
             self._note(song, f"already has a tempo of {song.bpm}")
 
     def complain(self, problem: str) -> None:
@@ -113,14 +137,14 @@ class TrackStore:
             change = changes.adopted(item, bpm, files.tempo_in(item))
             (fields.assign if self.pretend else storing.store)(item, change)
 
-    def _reported(self, track: Track, outcome: tempokit.Outcome) -> Analysis | None:
+    def _reported(self, track: Track, outcome: tempokit.Outcome, warns: bool) -> Analysis | None:
         if not isinstance(analysis := outcome.estimate, Analysis):
             assert outcome.error
             self.tally["could not be read"] += 1
             self.complain(f"{track.path}: {outcome.error.cause}")
             self._position = ""
             return None
-        for warning in analysis.warnings:
+        for warning in analysis.warnings if warns else ():
             self.log.warning("{}: {}", files.printable(track.path), warning)
         if analysis.bpm is None:
             self.report(track, Event("without a pulse", kind="left"))

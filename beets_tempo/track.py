@@ -1,6 +1,8 @@
 """A track as the core's policy sees a song."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -51,6 +53,30 @@ class Track:
     def seconds(self) -> float | None:
         return self.item.length
 
+    @cached_property
+    def tag(self) -> tempokit.TempoTag:
+        with _writing():
+            return tempokit.TempoTag(syspath(self.item.path))
+
+    @property
+    def has_our_grid(self) -> bool:
+        ours = fields.own(self.item, fields.GRID)
+        tag = files.tag_of(self.item) if ours else None
+        return tag is not None and files.digest(tag.grid) == ours
+
+    def put_grid(self, text: str | None, joins: bool) -> None:
+        item = self.item
+        change = changes.gridded(item, self.tag.grid, text, self._tag, joins)
+        before = {name: fields.own(item, name) for name in change}
+        self._store(change, False)
+        try:
+            with _writing():
+                files.write_grid(item, text, self.settings.keep_date)
+        except NotWrittenError:
+            self._store(before, False)
+            raise
+        storing.store(item, {}, "mtime")
+
     def job(self, **options: Any) -> tempokit.Job:
         bpm_range, genre = self.settings.range_of(self.item), self.settings.genre_of(self.item)
         return replace(tempokit.Job(syspath(self.item.path), None, bpm_range, genre), **options)
@@ -80,9 +106,17 @@ class Track:
             return Event(CHANGED_IN_FILE, kind="left")
         if self.write and files.is_respelled(item, step):
             return EDITED_SINCE
+        if "grid" in step and not self.write:
+            return Event("left", "its grid is in the file, so give --write", "left")
+        known = files.digest(step.get("grid")), fields.own(item, fields.GRID)
+        if "grid" in step and files.digest(self.tag.grid) not in known:
+            return EDITED_SINCE
 
         def make() -> None:
             # The tag comes first, and the step stays if that fails: it alone holds the old text.
+            if "grid" in step:
+                with _writing():
+                    files.write_grid(item, step["grid"], self.settings.keep_date)
             if self.write:
                 self._write_tag(step["from"]["bpm"], step)
             has_old_text = files.is_as_before(item, step)
@@ -129,8 +163,14 @@ class Track:
             storing.store(self.item, changes.seen(self.item, files.tempo_in(self.item)), "mtime")
 
     def _write_tag(self, bpm: int, step: records.Step | None = None) -> None:
-        try:
-            with storing.as_ours():
-                files.write(self.item, bpm, step, self.settings.keep_date)
-        except (tempokit.TagError, FileOperationError, OSError) as error:
-            raise NotWrittenError(getattr(error, "cause", None) or error) from None
+        with _writing():
+            files.write(self.item, bpm, step, self.settings.keep_date)
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        with storing.as_ours():
+            yield
+    except (tempokit.TagError, FileOperationError, OSError) as error:
+        raise NotWrittenError(getattr(error, "cause", None) or error) from None

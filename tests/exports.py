@@ -11,8 +11,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from tempokit import Candidate, Estimate, Section
+from tempokit.beatgrid.grid import BeatGrid
 from tempokit.export.formats import FORMATS
-from tempokit.export.grid import BeatGrid
 
 WITHIN = 0.002
 

@@ -135,14 +135,14 @@ def noise(seconds, seed=0):
     return np.random.default_rng(seed).normal(0, 0.1, int(seconds * RATE)).astype(np.float32)
 
 
-def add_audio(container, samples, rate, codec):
+def add_audio(container, samples, rate, codec, bit_rate=64000):
     samples = np.atleast_2d(samples).astype(np.float32)
     layout = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}[len(samples)]
     stream = container.add_stream(codec, 48000 if codec == "libopus" else rate)
     # FFmpeg's own Vorbis encoder is experimental, and takes only stereo.
     stream.layout = "stereo" if codec == "vorbis" else layout
     stream.options = {"strict": "experimental"}
-    stream.bit_rate = 64000
+    stream.bit_rate = bit_rate
     frame = av.AudioFrame.from_ndarray(samples.T.reshape(1, -1).copy(), format="flt", layout=layout)
     frame.sample_rate, frame.pts = rate, 0
     return [*stream.encode(frame), *stream.encode(None)]

@@ -19,6 +19,7 @@ LAYERS = (
     ("export",),
     ("learning",),
     ("library",),
+    ("beatgrid",),
     ("analysis",),
     ("strategies",),
     ("rhythm",),

@@ -13,6 +13,7 @@ from tempokit import limits
 from tempokit.arrays import Array
 from tempokit.audio.ahead import read_ahead
 from tempokit.audio.batches import Batch, Gap, seconds_of
+from tempokit.audio.clock import Clock
 from tempokit.audio.containers import open_file
 from tempokit.audio.graphs import Resampler
 from tempokit.audio.mixing import Channels
@@ -66,6 +67,14 @@ class AudioFile:
         return self._losses.warnings
 
     @property
+    def clock(self) -> Clock:
+        return self._track.clock
+
+    @property
+    def stream_index(self) -> int:
+        return self._track.stream_index
+
+    @property
     def may_read_ahead(self) -> bool:
         return (self._container.duration or 0) <= AHEAD_UP_TO_SECONDS * av.time_base
 
@@ -80,7 +89,7 @@ class AudioFile:
 
         With ``ahead``, another thread decodes while the caller works.
         """
-        start, decoded = self._track.clock.start, False
+        start, decoded = self.clock.start, False
         yield from _silence(start, self._rate)
         lead_in = max(0, round(-start * self._rate))
         # Whole seconds are whole samples at both rates, so the resampler keeps its step.

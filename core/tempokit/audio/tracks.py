@@ -63,7 +63,7 @@ class Track:
             raise AudioError("no audio track that can be decoded")
         default = av.stream.Disposition.default
         self._stream = next((s for s in decodable if s.disposition & default), decodable[0])
-        self.clock = read_clock(self._stream)
+        self.clock, self.stream_index = read_clock(self._stream), self._stream.index
         self._stated_seconds = lengths.stated_seconds(link, self._stream, self.clock)
         if self._stated_seconds is None:  # a fast seek would scale by the guessed length
             container.flags &= ~av.container.Flags.fast_seek.value  # type: ignore[operator]

@@ -92,22 +92,25 @@ class Batch:
         job_of: Callable[[str], Job | None] = Job,
         bar_from: int = 2,
         analyses: "Analyses | None" = None,
+        only: Sequence[str] | None = None,
+        **changed: Any,
     ) -> Iterator[Iterator[Outcome]]:
         """Those of the files that have a job, with a progress bar from ``bar_from`` files on.
 
-        With ``analyses`` they are kept there, and come in any order.
+        With ``analyses`` they are kept there, and come in any order. ``only`` names other files
+        than the batch's, and ``changed`` other choices.
         Leaving stops all work, and removes the pipes' ``copies``.
         """
         with ExitStack() as stack:
             self.copies = stack.enter_context(copied_pipes(self.paths))
             executor, workers = stack.enter_context(workers_for(self.jobs, self._scheduler))
-            files = Walk(self.walk.excluded).audio_paths(self.paths)
+            files = only or Walk(self.walk.excluded).audio_paths(self.paths)
             total = sum(1 for _ in files) if sys.stderr.isatty() else 0
             show = stack.enter_context(progress_bar("Analysing", wanted=total >= bar_from))
             done = count(1)
 
             def wanted() -> Iterator[Job]:
-                for path in self.files():
+                for path in only or self.files():
                     if job := job_of(path):
                         yield job
                     else:
@@ -119,7 +122,7 @@ class Batch:
 
             # No command that runs a batch shows the novelty curve.
             shortcuts = Shortcuts(skips_novelty=True, reads_ahead=self._has_a_core_to_spare())
-            choices: dict[str, Any] = self.choices | {"shortcuts": shortcuts}
+            choices: dict[str, Any] = self.choices | changed | {"shortcuts": shortcuts}
             if analyses:
                 outcomes = analyses.estimate_many(
                     wanted(), workers=workers, executor=executor, **choices

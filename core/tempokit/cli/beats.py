@@ -4,13 +4,16 @@ from typing import Any
 import click
 
 from tempokit.analysis.settings import check_not_both
+from tempokit.beatgrid.clocks import CLOCKS
 from tempokit.cli import options
 from tempokit.cli.batch import Batch, batch_options
 from tempokit.cli.destination import are_many, destination_of
 from tempokit.cli.exporting import Exporter
 from tempokit.cli.pipes import is_pipe
 from tempokit.errors import UsageError
-from tempokit.export.formats import FORMATS, JSON, REKORDBOX, format_named_by
+from tempokit.export.formats import CLICK, FORMATS, JSON, MIDI, format_named_by
+
+LOWEST_CAP_BPM = 200
 
 
 @click.command("beats")
@@ -28,18 +31,39 @@ from tempokit.export.formats import FORMATS, JSON, REKORDBOX, format_named_by
     "--meter", metavar="BEATS", help="The beats in a bar, such as 3, or a signature such as 7/8."
 )
 @options.downbeat
+@click.option(
+    "--clock",
+    type=click.Choice(CLOCKS),
+    help="Whose start of an mp3 or m4a to count from. [default: that of the format's program]",
+)
+@click.option(
+    "--max-bpm",
+    type=click.FloatRange(min=LOWEST_CAP_BPM),
+    metavar="BPM",
+    help="The highest tempo that your DAW takes, for the short beats of a MIDI file.",
+)
 @batch_options
 def command(
-    paths: tuple[str, ...], name: str | None, output: str | None, force: bool, **choices: Any
+    paths: tuple[str, ...],
+    name: str | None,
+    output: str | None,
+    force: bool,
+    clock: str | None,
+    max_bpm: float | None,
+    **choices: Any,
 ) -> None:
     """Export beats and bars: as data, labels, a tempo map, a DJ's grid or a click track."""
     check_not_both(choices["quick"], timeline=True)
     form = FORMATS[name] if name else format_named_by(output or "") or JSON
-    if form is REKORDBOX and (pipe := next(filter(is_pipe, paths), None)):
+    if form.is_collection and (pipe := next(filter(is_pipe, paths), None)):
         raise UsageError("a pipe has no place in a collection; name a file", pipe)
+    if clock and form is CLICK:
+        raise UsageError("a click track holds its own audio, so it takes no --clock")
+    if max_bpm and form is not MIDI:
+        raise UsageError("--max-bpm is for the format midi")
     batch = Batch(paths, takes_pipes=True, timeline=True, **choices)
     file, folder = destination_of(output, form, paths, force)
-    exporter = Exporter(batch, form, force)
+    exporter = Exporter(batch, form, force, clock or form.clock, max_bpm)
     if folder:
         exporter.into_folder(folder)
     else:

@@ -10,11 +10,10 @@ from typing import BinaryIO, NamedTuple
 from tempokit.audio.folders import AUDIO_NAME, is_folder
 from tempokit.cli.options import STDOUT_NAMES
 from tempokit.errors import TempoError, UsageError
-from tempokit.export.formats import CLICK, REKORDBOX, Format, format_named_by
+from tempokit.export.formats import CLICK, Format, format_named_by
 from tempokit.export.saving import Terms, check_replaceable, is_stream, saved
 
 FORCE_ADVICE = "choose another name, or give --force"
-COLLECTION_NAME = "tempokit-rekordbox.xml"
 
 
 class Destination(NamedTuple):
@@ -51,9 +50,9 @@ def destination_of(
         as_folder = needs_folder or not (is_file or path.suffix)
     if as_folder:
         _check_folder(path)
-        if form is not REKORDBOX:
+        if not form.is_collection:
             return Destination(folder=path)
-        path /= COLLECTION_NAME
+        path /= f"tempokit-{form.name}{form.extension}"
     _check_file(path, form, paths, force)
     return Destination(file=path)
 

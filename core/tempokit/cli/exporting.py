@@ -1,24 +1,29 @@
 """What ``tempokit beats`` does with each result. One file's failure never stops the rest."""
 
 import sys
-import tempfile
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
+from tempfile import TemporaryFile
+from typing import BinaryIO
 
 from tempokit.analysis.batch.run import Job, Outcome
+from tempokit.beatgrid.clocks import offset_of
+from tempokit.beatgrid.grid import BeatGrid
 from tempokit.cli.batch import Batch
 from tempokit.cli.destination import are_many, opened
-from tempokit.cli.output import write_line
+from tempokit.cli.output import print_message, write_line
 from tempokit.cli.settled import settled_for
 from tempokit.errors import AudioError, TempoError, reason
 from tempokit.export import json_lines
 from tempokit.export.checksums import has_checksum
-from tempokit.export.formats import CLICK, JSON, REKORDBOX, Format
-from tempokit.export.grid import BeatGrid
+from tempokit.export.formats import CLICK, JSON, MIDI, Format
 from tempokit.export.names import Names, Seen
 from tempokit.system import is_closed_pipe, real_path
+
+USUAL_CAP_BPM = 990
 
 Results = Generator[tuple[Outcome, BeatGrid | None], None, None]
 
@@ -28,6 +33,9 @@ class Exporter:
     batch: Batch
     form: Format
     force: bool
+    clock: str
+    max_bpm: float | None
+    _has_warned: bool = False
 
     def into_folder(self, folder: Path) -> None:
         names = Names(self.batch.paths, self.form.extension)
@@ -42,7 +50,7 @@ class Exporter:
         """Without a ``file``, to stdout."""
         if self.form is JSON:
             self._write_lines(file)
-        elif self.form is REKORDBOX:
+        elif self.form.is_collection:
             self._write_collection(file)
         else:
             with closing(self._results()) as results:
@@ -56,8 +64,21 @@ class Exporter:
                 from tempokit.export import click_track
 
                 click_track.write(grid, stream, as_flac=True)
+            elif self.form is MIDI:
+                self._write_tempo_map(grid, stream)
             else:
                 self.form.write(grid, stream)
+
+    def _write_tempo_map(self, grid: BeatGrid, stream: BinaryIO) -> None:
+        from tempokit.export import midi
+
+        highest = midi.write(grid, stream, self.max_bpm or inf)
+        if highest > USUAL_CAP_BPM and not (self.max_bpm or self._has_warned):
+            self._has_warned = True
+            print_message(
+                f"{grid.path}: warning: a short beat has {highest:.0f} BPM. Ardour takes that; "
+                f"for a DAW that has a limit, give it as in --max-bpm {USUAL_CAP_BPM}"
+            )
 
     def _write_lines(self, file: Path | None) -> None:
         with ExitStack() as stack:
@@ -76,10 +97,8 @@ class Exporter:
                 self._count(grid)
 
     def _write_collection(self, file: Path | None) -> None:
-        from tempokit.export.rekordbox import Collection
-
-        with tempfile.TemporaryFile() as spool:
-            collection = Collection(spool)
+        with ExitStack() as spools:
+            collection = self.form.collection(lambda: spools.enter_context(TemporaryFile()))
             with closing(self._results()) as results:
                 for _, grid in results:
                     if grid:
@@ -87,7 +106,7 @@ class Exporter:
                             collection.add(grid)
             # A mistyped folder must not cost the user the last collection.
             if collection.size:
-                with opened(file, REKORDBOX, self.force) as stream:
+                with opened(file, self.form, self.force) as stream:
                     collection.write(stream)
 
     def _results(self, once: bool = True) -> Results:
@@ -96,7 +115,7 @@ class Exporter:
         # An earlier run may have left its click tracks among the songs.
         skips_clicks = self.form is CLICK and are_many(batch.paths)
         # A collection takes its tempos into the DJ's library, over those that they settled.
-        with closing(Seen()) as seen, settled_for(batch, self.form is REKORDBOX) as settled:
+        with closing(Seen()) as seen, settled_for(batch, self.form.is_collection) as settled:
 
             def job_of(path: str) -> Job | None:
                 if skips_clicks and has_checksum(path):
@@ -106,7 +125,16 @@ class Exporter:
 
             with batch.outcomes(job_of) as outcomes:
                 for outcome in outcomes:
-                    yield outcome, settled.grid_of(outcome)
+                    yield self._on_its_clock(outcome, settled.grid_of(outcome))
+
+    def _on_its_clock(
+        self, outcome: Outcome, grid: BeatGrid | None
+    ) -> tuple[Outcome, BeatGrid | None]:
+        try:
+            return outcome, grid and grid.later_by(offset_of(grid.source, self.clock))
+        except AudioError as error:
+            self.batch.fail(f"{outcome.job.path!s}: {error.cause}")
+            return Outcome(outcome.job, None, error), None
 
     @contextmanager
     def _counted(self, grid: BeatGrid) -> Iterator[None]:

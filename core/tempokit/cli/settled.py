@@ -8,10 +8,10 @@ from typing import Any
 
 from tempokit.analysis.batch.run import Job, Outcome
 from tempokit.analysis.settings import is_compound
+from tempokit.beatgrid.grid import BeatGrid
 from tempokit.cli.batch import Batch
 from tempokit.cli.output import print_message
 from tempokit.errors import AudioError, TempoError
-from tempokit.export.grid import BeatGrid
 from tempokit.library import range_around
 from tempokit.library.tagged_files import Shelf, TaggedFile, open_shelf
 from tempokit.ratios import TOLERANCE

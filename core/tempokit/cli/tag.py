@@ -22,13 +22,14 @@ from tempokit.tags.tempo_tag import MOST_DECIMALS, require_mutagen
 
 @click.command("tag")
 @click.argument("paths", nargs=-1, metavar="PATH...")
-@click.option("--force", "-f", is_flag=True, help="Replace existing tempos too.")
+@click.option("--force", "-f", is_flag=True, help="Replace existing tempos, and with --grid grids.")
 @click.option("--check", is_flag=True, help="List the tags that look wrong, and change nothing.")
 @click.option("--fix", is_flag=True, help="Correct the tags that are clearly at a wrong level.")
 @click.option("--refresh", is_flag=True, help="Redo the tempos that tempokit computed earlier.")
 @click.option(
     "--labels", metavar="CSV", help="Write this file's tempos as your own. PATH is then optional."
 )
+@click.option("--grid", is_flag=True, help="Write a beat grid too, for Serato and Mixxx.")
 @click.option("--undo", is_flag=True, help="Take back each file's last change.")
 @click.option(
     "--decimals",
@@ -47,6 +48,7 @@ def command(
     fix: bool,
     refresh: bool,
     labels: str | None,
+    grid: bool,
     undo: bool,
     decimals: int,
     keep_date: bool,
@@ -60,6 +62,10 @@ def command(
         raise UsageError(f"--{chosen[0]} and --{chosen[1]} cannot be combined")
     if not paths and labels is None:
         raise click.UsageError("Name files or folders, or give --labels.")
+    whole = {"check": check, "quick": choices["quick"], "start": choices["start"]}
+    for name, is_on in (whole | {"duration": choices["duration"]}).items():
+        if grid and is_on:
+            raise UsageError(f"--grid and --{name} cannot be combined")
     require_mutagen()
     batch = Batch(paths, **choices)
     # What was once tagged in a bin or a project can still be taken back.
@@ -71,7 +77,8 @@ def command(
             pass
     with open_shelf(not (pretend or check), print_message) as shelf:
         shelf.decimals, shelf.keep_date = decimals or (None if refresh else 0), keep_date
-        librarian, findings = Librarian(TagStore(batch, shelf), pretend), None
+        store = TagStore(batch, shelf, with_markers=grid)
+        librarian, findings = Librarian(store, pretend, adds_grids=grid), None
         try:
             if undo:
                 librarian.undo(_once(batch.files() if tempos is None else tempos))
@@ -84,6 +91,8 @@ def command(
                 librarian.refresh()
             else:
                 librarian.fill(force)
+            if not (check or undo):
+                librarian.write_grids(force)
         finally:
             batch.print_tally()
     if findings:

@@ -2,7 +2,7 @@
 
 from typing import BinaryIO
 
-from tempokit.export.grid import BeatGrid
+from tempokit.beatgrid.grid import BeatGrid
 
 
 def write(grid: BeatGrid, file: BinaryIO) -> None:

@@ -12,9 +12,9 @@ import av
 import numpy as np
 
 from tempokit.arrays import Array
+from tempokit.beatgrid.grid import BeatGrid
 from tempokit.errors import AudioError
 from tempokit.export.checksums import BLANK_CHECKSUM
-from tempokit.export.grid import BeatGrid
 from tempokit.export.recording import Recording, Sound
 
 # The music's peak and the loudest click add up to less than full scale.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 import tempokit
-from tempokit.export.grid import BeatGrid
+from tempokit.beatgrid.grid import BeatGrid
 from tempokit.export.recording import describe
 
 SCHEMA_VERSION = "0.3.5"

@@ -3,7 +3,7 @@
 import json
 from typing import Any, BinaryIO
 
-from tempokit.export.grid import BeatGrid
+from tempokit.beatgrid.grid import BeatGrid
 
 VERSION = 1
 TIME_DECIMALS = 4

@@ -3,21 +3,19 @@
 Some DAWs, such as Ableton Live, import a tempo map only as far as there are notes.
 """
 
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+import math
+from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 
-from mido import Message, MetaMessage, MidiFile, MidiTrack, bpm2tempo
+import numpy as np
+from mido import Message, MetaMessage, MidiFile, MidiTrack, bpm2tempo, tempo2bpm
 
-from tempokit.export import tempo_map
+from tempokit.beatgrid.grid import BeatGrid
 from tempokit.export.checksums import BLANK_CHECKSUM
-from tempokit.export.grid import BeatGrid
-from tempokit.export.tempo_map import SIXTEENTHS_IN_A_QUARTER, Step
+from tempokit.export.tempo_map import QUARTER, Ruler, ruler_of, tempo_changes
 
-QUARTER_TICKS = 960
-SIXTEENTH_TICKS = QUARTER_TICKS // SIXTEENTHS_IN_A_QUARTER
-SIXTEENTH_CLOCKS = 6
+QUARTER_TICKS, NOTE_TICKS = 960, 240
+EIGHTH_CLOCKS = 12
 # General MIDI's drum channel, and its high and low wood block.
 DRUMS = 9
 DOWNBEAT, BEAT = {"note": 76, "velocity": 120}, {"note": 77, "velocity": 90}
@@ -25,47 +23,40 @@ DOWNBEAT, BEAT = {"note": 76, "velocity": 120}, {"note": 77, "velocity": 90}
 Event = tuple[int, Any]
 
 
-def write(grid: BeatGrid, file: BinaryIO) -> None:
-    ruler: list[Event] = [(0, MetaMessage("text", text=BLANK_CHECKSUM))]
+def write(grid: BeatGrid, file: BinaryIO, max_bpm: float = math.inf) -> float:
+    """Returns the highest tempo in the map."""
+    changes: list[Event] = [(0, MetaMessage("text", text=BLANK_CHECKSUM))]
+    tempos = [(0, bpm2tempo(grid.estimate.bpm))] if grid.estimate.bpm else []
     notes: list[Event] = []
     if grid.beats:
-        steps = tempo_map.steps_of(grid)
-        ticks = [0, *accumulate(step.sixteenths * SIXTEENTH_TICKS for step in steps[:-1])]
-        ruler += _time_signatures(steps, tempo_map.beat_sixteenths(grid))
-        ruler += (
-            (ticks[index], MetaMessage("set_tempo", tempo=tempo))
-            for index, tempo in tempo_map.tempo_changes(steps)
-        )
-        notes += _notes(grid, steps, ticks)
-    elif grid.estimate.bpm:
-        ruler.append((0, MetaMessage("set_tempo", tempo=bpm2tempo(grid.estimate.bpm))))
-    tracks = [_track("Tempo", ruler), _track("Beats", notes)]
+        ruler = ruler_of(grid, max_bpm)
+        changes += _time_signatures(ruler)
+        tempos, notes = list(tempo_changes(ruler.quarters)), list(_notes(grid, ruler))
+    changes += ((at * QUARTER_TICKS, MetaMessage("set_tempo", tempo=each)) for at, each in tempos)
+    tracks = [_track("Tempo", changes), _track("Beats", notes)]
     MidiFile(type=1, ticks_per_beat=QUARTER_TICKS, tracks=tracks).save(file=file)
+    return max((tempo2bpm(each) for _, each in tempos), default=0)
 
 
-def _time_signatures(steps: Sequence[Step], beat: int) -> Iterator[Event]:
+def _time_signatures(ruler: Ruler) -> Iterator[Event]:
     tick, previous = 0, None
-    for length in tempo_map.bar_lengths(steps):
+    for length in ruler.bars:
         if length != previous:
-            # A dotted beat is written in eighths, and so is a bar with an odd end, if it can be.
-            unit = 1 if length % 2 else 2 if length % beat or beat % 3 == 0 else beat
-            click = SIXTEENTH_CLOCKS * min(beat, length)
-            signature = {"numerator": length // unit, "denominator": 16 // unit}
+            # A dotted beat is written in eighths, and so is a bar with an odd end.
+            unit = QUARTER if ruler.beat == QUARTER and length % QUARTER == 0 else 1
+            click = EIGHTH_CLOCKS * min(ruler.beat, length)
+            signature = {"numerator": length // unit, "denominator": 8 // unit}
             yield tick, MetaMessage("time_signature", clocks_per_click=click, **signature)
-        tick, previous = tick + length * SIXTEENTH_TICKS, length
+        tick, previous = tick + length * QUARTER_TICKS // QUARTER, length
 
 
-def _notes(grid: BeatGrid, steps: Sequence[Step], ticks: Sequence[int]) -> Iterator[Event]:
+def _notes(grid: BeatGrid, ruler: Ruler) -> Iterator[Event]:
     """At the beats' own times, even where the ruler has no line."""
-    times = [step.time for step in steps]
-    starts = []
-    for time in grid.beats:
-        at = min(bisect_right(times, time), len(times) - 1) - 1
-        share = (time - times[at]) / (times[at + 1] - times[at])
-        starts.append(ticks[at] + round(share * (ticks[at + 1] - ticks[at])))
+    ticks = np.interp(grid.beats, ruler.quarters, QUARTER_TICKS * np.arange(len(ruler.quarters)))
+    starts = ticks.round().astype(int).tolist()
     for start, following, number in zip(starts, [*starts[1:], None], grid.numbers, strict=True):
         sound = DOWNBEAT if number == 1 else BEAT
-        end = start + SIXTEENTH_TICKS
+        end = start + NOTE_TICKS
         yield start, Message("note_on", channel=DRUMS, **sound)
         yield min(end, following or end), Message("note_off", channel=DRUMS, note=sound["note"])
 

@@ -13,9 +13,9 @@ from tempokit.audio.batches import Batch, Gap
 from tempokit.audio.files import AudioFile
 from tempokit.audio.graphs import Resampler
 from tempokit.audio.mono import CHUNK, SAMPLE_RATE
+from tempokit.beatgrid.grid import BeatGrid
 from tempokit.errors import AudioError, shortened
 from tempokit.escapes import printable
-from tempokit.export.grid import BeatGrid
 
 # All that FLAC and most players take. More are mixed to one.
 MOST_CHANNELS = 8
@@ -79,7 +79,7 @@ class Recording(AudioFile):
                     yield block[lead_in:]
                 lead_in = max(0, lead_in - len(block))
 
-        return Sound(rate, layout, on_the_clock(self._track.clock.start))
+        return Sound(rate, layout, on_the_clock(self.clock.start))
 
 
 def _layout_of(frame: av.AudioFrame) -> str:

@@ -3,23 +3,18 @@
 import math
 import re
 import shutil
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterator
 from typing import IO, BinaryIO, NamedTuple
-from xml.sax.saxutils import escape as escape_markup
 
 import tempokit
-from tempokit.escapes import escape
+from tempokit.beatgrid.grid import BeatGrid, is_cut_short, is_silence
 from tempokit.export.checksums import BLANK_CHECKSUM
-from tempokit.export.grid import BeatGrid, is_cut_short, is_silence
+from tempokit.export.markup import absolute, attributes, put
 from tempokit.export.recording import describe
-from tempokit.system import real_path
 
 # Rekordbox keeps whole milliseconds and hundredths of a BPM. Its rounding adds up to 0.5 ms.
 TOLERANCE_SECONDS = 0.0015
 BPM_STEPS = 100
-# The quote that ends a value, and the only printable characters that XML does not allow.
-ENTITIES = {'"': "&quot;"} | {each: escape(each) for each in "\ufffe\uffff"}
 
 
 class Marker(NamedTuple):
@@ -32,15 +27,15 @@ class Marker(NamedTuple):
 
 
 class Collection:
-    """The file states their number first, so the tracks wait in ``spool`` and not in memory."""
+    """The file states their number first, so the tracks wait in a spool and not in memory."""
 
-    def __init__(self, spool: IO[bytes]) -> None:
-        self._spool = spool
+    def __init__(self, new_spool: Callable[[], IO[bytes]]) -> None:
+        self._spool = new_spool()
         self.size = 0
 
     def add(self, grid: BeatGrid) -> None:
         about = describe(grid)
-        track = _attributes(
+        track = attributes(
             TrackID=self.size + 1,
             Name=about.title,
             Artist=about.artist,
@@ -50,15 +45,15 @@ class Collection:
             Location=_location(grid.path),
         )
         tempos = (
-            _attributes(Inizio=f"{time:.3f}", Bpm=f"{bpm:.2f}", Metro=f"{meter}/4", Battito=number)
+            attributes(Inizio=f"{time:.3f}", Bpm=f"{bpm:.2f}", Metro=f"{meter}/4", Battito=number)
             for time, bpm, meter, number in markers_of(grid)
         )
         lines = (f"      <TEMPO {each}/>" for each in tempos)
-        _put(self._spool, f"    <TRACK {track}>", *lines, "    </TRACK>")
+        put(self._spool, f"    <TRACK {track}>", *lines, "    </TRACK>")
         self.size += 1
 
     def write(self, file: BinaryIO) -> None:
-        _put(
+        put(
             file,
             '<?xml version="1.0" encoding="UTF-8"?>',
             '<DJ_PLAYLISTS Version="1.0.0">',
@@ -69,7 +64,7 @@ class Collection:
         )
         self._spool.seek(0)
         shutil.copyfileobj(self._spool, file)
-        _put(
+        put(
             file,
             "  </COLLECTION>",
             "  <PLAYLISTS>",
@@ -77,8 +72,8 @@ class Collection:
             f'      <NODE Type="1" Name="tempokit" KeyType="0" Entries="{self.size}">',
         )
         for key in range(1, self.size + 1):
-            _put(file, f'        <TRACK Key="{key}"/>')
-        _put(file, "      </NODE>", "    </NODE>", "  </PLAYLISTS>", "</DJ_PLAYLISTS>")
+            put(file, f'        <TRACK Key="{key}"/>')
+        put(file, "      </NODE>", "    </NODE>", "  </PLAYLISTS>", "</DJ_PLAYLISTS>")
 
 
 def markers_of(grid: BeatGrid) -> Iterator[Marker]:
@@ -128,18 +123,5 @@ def _is_break(grid: BeatGrid, index: int) -> bool:
 
 
 def _location(path: str) -> str:
-    whole = Path(path).absolute()
-    if ".." in whole.parts:  # after a link, only the file system knows where it leads
-        whole = Path(real_path(whole.parent), whole.name)
     # The host is always localhost, and a network share is a path that starts with two slashes.
-    return re.sub("^file:(//(?=/))?", "file://localhost", whole.as_uri())
-
-
-def _attributes(**values: object) -> str:
-    return " ".join(
-        f'{name}="{escape_markup(str(value), ENTITIES)}"' for name, value in values.items()
-    )
-
-
-def _put(file: IO[bytes], *lines: str) -> None:
-    file.write("".join(f"{line}\n" for line in lines).encode())
+    return re.sub("^file:(//(?=/))?", "file://localhost", absolute(path).as_uri())

@@ -18,12 +18,15 @@ from typing import Any, NamedTuple
 import tempokit
 from tempokit.analysis.batch.run import Job, Outcome, Request, outcomes_of
 from tempokit.analysis.settings import checked_genre, resolve
+from tempokit.beatgrid.grid import BeatGrid
+from tempokit.beatgrid.markers import markers_of
 from tempokit.errors import AudioError, reason
 from tempokit.genres import FROM_TAG, genres_in
 from tempokit.result import Candidate, Estimate
 from tempokit.system import reachable, real_path
 from tempokit.tags.fingerprint import fingerprint
 from tempokit.tags.genre import genre_texts
+from tempokit.tags.serato import Markers
 
 VERSION = 1
 BUSY_SECONDS = 10
@@ -44,19 +47,25 @@ DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis(Estimate):
-    """An estimate as it is kept. If it ``has_bars``, these two are all that is left of them."""
+    """An estimate as it is kept. If it ``has_bars``, the next two are all that is left of them.
+
+    The ``markers`` of its grid are there only if they were asked for.
+    """
 
     has_bars: bool = False
     meter: int | None = None
     first_downbeat: float | None = None
+    markers: Markers | None = None
 
     @classmethod
-    def of(cls, estimate: Estimate) -> "Analysis":
+    def of(cls, estimate: Estimate, with_markers: bool = False) -> "Analysis":
         values = {each.name: getattr(estimate, each.name) for each in fields(Estimate)}
         values["candidates"] = tuple(Candidate(*map(float, each)) for each in estimate.candidates)
         if timeline := values.pop("timeline"):
             first = float(timeline.downbeats[0]) if len(timeline.downbeats) else None
             values |= {"has_bars": True, "meter": timeline.meter, "first_downbeat": first}
+        if with_markers:
+            values["markers"] = markers_of(BeatGrid.of("", "", estimate, 0.0, None))
         return cls(**values)
 
 
@@ -89,9 +98,11 @@ class Analyses:
         *,
         workers: int | None = None,
         executor: Executor | None = None,
+        with_markers: bool = False,
         **options: Any,
     ) -> Generator[Outcome, None, None]:
         """As ``tempokit.estimate_many``, in any order. Each estimate is an ``Analysis``."""
+        options["timeline"] = with_markers or options.get("timeline", False)
         request = Request.of(**options)
         shared, missing = _maker_of(request), dict[Job, tuple[_File, str]]()
 
@@ -103,7 +114,9 @@ class Analyses:
             maker = json.dumps(shared | _options_of(job, request, file.genre))
             query = "SELECT result FROM analyses WHERE audio = ? AND maker = ?"
             for [text] in self._run(query, file.audio, maker):
-                if (found := _parsed(text)) and found.has_bars >= request.timeline:
+                found = _parsed(text)
+                is_full = found and found.has_bars >= request.timeline
+                if found and is_full and not (with_markers and found.markers is None):
                     return found
             missing[job] = file, maker
             return None
@@ -114,7 +127,7 @@ class Analyses:
                 if outcome.estimate is None or isinstance(outcome.estimate, Analysis):
                     yield outcome
                     continue
-                analysis = Analysis.of(outcome.estimate)
+                analysis = Analysis.of(outcome.estimate, with_markers)
                 # A file that changed meanwhile may have given another song's answer.
                 if file and _stamp(os.fsdecode(outcome.job.path)) == file.stamp:
                     row = file.audio, maker, json.dumps(vars(analysis))

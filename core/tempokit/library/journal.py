@@ -17,7 +17,7 @@ from platformdirs import user_state_path
 
 from tempokit.errors import TempoError, reason
 from tempokit.library.store import Bars, Owner
-from tempokit.tags.names import Fields
+from tempokit.tags.names import GRID, Fields
 
 VERSION = 3
 NAME = "tag-journal.sqlite3"
@@ -46,7 +46,10 @@ SCHEMA = (
 
 
 class Change(NamedTuple):
-    """``owner`` and ``bars`` are the song's after it. ``path`` is where the file then was."""
+    """``owner`` and ``bars`` are the song's after it. ``path`` is where the file then was.
+
+    ``old`` and ``new`` have the grid too, as long as that is ours.
+    """
 
     id: int | None
     audio: str
@@ -59,6 +62,10 @@ class Change(NamedTuple):
     bars: Bars
     keeps_date: bool
     time: float
+
+    @property
+    def is_said(self) -> bool:
+        return self.owner == "user" or not self.is_computed
 
     def joined_to(self, last: "Change") -> "Change":
         """One change for both."""
@@ -81,14 +88,15 @@ class File(NamedTuple):
     time: float = 0.0
 
     def settled(self, fields: Fields) -> "File":
-        if self.unless and holds(fields, self.unless[0]):
+        before = self.unless[0] if self.unless else {}
+        if self.unless and all(fields.get(key, text) == text for key, text in before.items()):
             return self._replace(seen=self.unless[0], last=self.unless[1], unless=None)
         return self._replace(unless=None)
 
 
 def holds(fields: Fields, texts: Fields) -> bool:
-    """Whether a file has these texts, in those of the fields that it still has."""
-    return all(fields.get(key, text) == text for key, text in texts.items())
+    """Whether a file has these tempos, in those of the fields that it still has."""
+    return all(fields.get(key, text) == text for key, text in texts.items() if key != GRID)
 
 
 def state_folder() -> Path:
@@ -204,7 +212,8 @@ class Journal:
             old = os.fsencode(instead_of.path), instead_of.audio
             self.run("DELETE FROM files WHERE path = ? AND audio = ?", *old)
         names = os.fsencode(file.path), _name(file.path)
-        texts = json.dumps(file.seen), json.dumps(file.unless)
+        seen = {key: text for key, text in file.seen.items() if key != GRID}
+        texts = json.dumps(seen), json.dumps(file.unless)
         statement = "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)"
         self.run(statement, file.audio, *names, file.last, *texts, file.time)
 

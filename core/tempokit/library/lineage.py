@@ -69,7 +69,7 @@ def lineage_of(
             and not (matches or is_gone)
             and _may_carry(status, last, True, False)
         ):
-            matches = _fields_of(state.path) == fields
+            matches = fields is not None and _has(state.path, fields)
         lineage = Lineage(last, file if is_present and is_gone else None)
         owner = lineage.owner(fields or state.seen) if last else None
         rank = kinship(path, state.path, bool(lineage.entry), matches, owner)
@@ -83,12 +83,12 @@ def _last_here(
 ) -> Change | None:
     """A file's own, unless a copy of which the user has said something was put in its place."""
     last, is_as_seen = journal.change(own.last), holds(fields, own.seen)
-    if is_as_seen and last and not last.is_computed:
+    if is_as_seen and last and last.is_said:
         return last
     for other in files:
         if other.path != own.path and holds(fields, other.seen):
             said, since = journal.change(other.last), own.time * is_as_seen
-            if said and not said.is_computed and since < said.time < status.st_ctime:
+            if said and said.is_said and since < said.time < status.st_ctime:
                 return said
     return last
 
@@ -117,10 +117,10 @@ def _may_carry(status: stat_result, change: Change, matches: bool, is_gone: bool
     return status.st_mtime >= since
 
 
-def _fields_of(path: str) -> Fields | None:
+def _has(path: str, fields: Fields) -> bool:
     with suppress(TagError):
-        return TempoTag(path).fields
-    return None
+        return holds(fields, TempoTag(path).fields)
+    return False
 
 
 def _has_left(place: str, audio: str, path: str, fingerprint: Callable[[str], str]) -> bool:

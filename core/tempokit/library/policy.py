@@ -4,10 +4,12 @@ import pickle
 import tempfile
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 from typing import Any, cast
 
 from tempokit.library.analyses import Analysis
+from tempokit.library.grids import Grids, Need
 from tempokit.library.mistakes import Mistakes
 from tempokit.library.store import Bars, Edit, Event, Said, Song, Store
 from tempokit.verdicts import FIX_CONFIDENCE, Verdict, as_genre, is_tempo, judged
@@ -20,12 +22,14 @@ class Librarian:
     """It stores no answer below ``min_confidence``, and mends no tempo below ``fix_confidence``.
 
     Without that, the least confidence falls as more tags show how the library tends to be wrong.
+    A run that changes tempos ends with ``write_grids``.
     """
 
     store: Store
     pretend: bool = False
     min_confidence: float = 0.0
     fix_confidence: float | None = None
+    adds_grids: bool = False
 
     def fill(self, force: bool = False) -> None:
         """Give a tempo to each song that has none, or with ``force`` to all."""
@@ -42,7 +46,7 @@ class Librarian:
     def refresh(self) -> None:
         """Give today's answer to each song whose tempo we computed."""
         reasons = {"user": SET_BY_YOU, "other": "not computed by tempokit"}
-        self._compute(lambda song: reasons.get(song.owner), "refreshed")
+        self._compute(lambda song: reasons.get(song.owner), "refreshed", need=Need.REDO)
 
     def check(self, fix: bool = False) -> str | None:
         """List or mend the tempos that look wrong, and say how those from elsewhere tend to be.
@@ -82,6 +86,7 @@ class Librarian:
         with self.store.opened(key) as song:
             if song is None:
                 return
+            self._grids.note(song, Need.REDO)
             bars = {
                 name: own for name, own in {**song.bars, **said.bars}.items() if own is not None
             }
@@ -107,8 +112,23 @@ class Librarian:
                 else:
                     self.store.report(song, step or Event("with nothing to undo"))
 
-    def _wanted(self, why_not: Callable[[Song], str | None]) -> Callable[[Song], bool]:
+    def include(self, song: Song) -> None:
+        """Have ``write_grids`` look at a song that nothing else was asked of."""
+        self._grids.note(song, Need.KEEP)
+
+    def write_grids(self, force: bool = False) -> None:
+        """Of the songs that were dealt with. Only ``force`` replaces another program's."""
+        self._grids.write(force)
+
+    @cached_property
+    def _grids(self) -> Grids:
+        return Grids(self.store, self.pretend, self.adds_grids)
+
+    def _wanted(
+        self, why_not: Callable[[Song], str | None], need: Need = Need.KEEP
+    ) -> Callable[[Song], bool]:
         def is_wanted(song: Song) -> bool:
+            self._grids.note(song, need)
             if reason := why_not(song):
                 self.store.report(song, Event(reason))
             return not reason
@@ -116,9 +136,13 @@ class Librarian:
         return is_wanted
 
     def _compute(
-        self, why_not: Callable[[Song], str | None], what: str, force: bool = False
+        self,
+        why_not: Callable[[Song], str | None],
+        what: str,
+        force: bool = False,
+        need: Need = Need.KEEP,
     ) -> None:
-        is_wanted = self._wanted(why_not)
+        is_wanted = self._wanted(why_not, need)
         for then, analysis in self.store.analysed(is_wanted):
             # Opened again, since a run can take hours, in which the user may change the song.
             with self.store.opened(then.key) as song:
@@ -163,6 +187,7 @@ class Librarian:
     def _make(self, song: Song, edit: Edit, what: str, note: str = "") -> None:
         if not self.pretend:
             edit.make()
+        self._grids.note(song, Need.FOLLOW)
         what = f"would be {what}" if self.pretend else what
         self.store.report(song, Event(what, edit.summary + note, "changed"))
 

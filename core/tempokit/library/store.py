@@ -1,12 +1,13 @@
 """What the policy needs from the place where a host keeps its tempos."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from tempokit.library.analyses import Analysis
 from tempokit.ratios import TOLERANCE
+from tempokit.tags.tempo_tag import TempoTag
 
 Owner = Literal["other", "ours", "user"]
 # "meter" as the user spelled it, and "downbeat" in seconds.
@@ -81,6 +82,15 @@ class Song(Protocol):
     def seconds(self) -> float | None:
         """Its length, if that can be told without decoding."""
 
+    @property
+    def tag(self) -> TempoTag: ...
+
+    @property
+    def has_our_grid(self) -> bool:
+        """Whether its file has a grid, and that is the one that we last wrote."""
+
+    def put_grid(self, text: str | None, joins: bool) -> None: ...
+
     def holds(self, bpm: float) -> bool:
         """Whether storing this tempo, or 0 for none, would leave the same number."""
 
@@ -103,6 +113,9 @@ class Store(Protocol):
 
     def analysed(self, is_wanted: Callable[[Song], bool]) -> Iterator[tuple[Song, Analysis]]:
         """Each wanted song that has a pulse, as soon as its result is in. Others are reported."""
+
+    def tracked(self, keys: Sequence[Any], is_held: bool) -> Iterator[tuple[Song, Analysis]]:
+        """With markers that follow each song's bars, and if it ``is_held``, its tempo."""
 
     def report(self, song: Song | None, event: Event) -> None:
         """Without a song, the event is only counted."""

@@ -16,7 +16,7 @@ from tempokit.library.lineage import Lineage, lineage_of
 from tempokit.library.store import Bars, Edit, Event, Owner
 from tempokit.saving import remove_leftovers
 from tempokit.system import reachable, real_path
-from tempokit.tags.names import MAIN, Fields
+from tempokit.tags.names import GRID, MAIN, Fields
 from tempokit.tags.tempo_tag import MOST_DECIMALS, TempoTag, shown_text, tempo_in
 
 ANALYSES = "analyses.sqlite3"
@@ -95,6 +95,20 @@ class TaggedFile:
             return None
         return tempo_in(shown_text(self._fields or last.new)) or 0
 
+    @property
+    def has_our_grid(self) -> bool:
+        grid = (self._fields or {}).get(GRID)
+        last = None if grid is None else self._lineage.last
+        return last is not None and last.new.get(GRID) == grid
+
+    def put_grid(self, text: str | None, joins: bool) -> None:
+        change = self._change(self.tag.fields, self.owner, self.bars)
+        old, new = change.old | {GRID: self.tag.grid}, change.new | {GRID: text}
+        change = change._replace(old=old, new=new, is_computed=True)
+        if joins and (last := self._joinable):
+            change = change.joined_to(last)._replace(is_computed=last.is_computed)
+        self._edit(change).make()
+
     def holds(self, bpm: float) -> bool:
         return holds(self.tag.fields, self._texts_for(bpm))
 
@@ -108,7 +122,7 @@ class TaggedFile:
         new: Fields = dict.fromkeys(self.tag.fields, self.tag.text_for(analysis.bpm, decimals))
         if holds(self.tag.fields, new):
             return None
-        change, last = self._change(new, "ours", self.bars), self._lineage.last
+        change, last = self._change(new, "ours", self.bars), self._joinable
         change = change._replace(is_computed=True)
         return self._edit(change.joined_to(last) if joins and last and last.is_computed else change)
 
@@ -122,31 +136,43 @@ class TaggedFile:
             return None
         if not holds(self.tag.fields, last.new):
             return Event("changed since, and left", f"now {_shown(self.tag.fields)}", "left")
-        old = self.tag.fields | last.old
+        texts = dict(last.old)
+        if texts.get(GRID) == last.new.get(GRID):
+            texts.pop(GRID, None)
+        elif self.tag.grid != last.new.get(GRID):
+            return Event("changed since, and left", "it has another grid now", "left")
+        old = self.tag.fields | texts
 
         def make() -> None:
             self.tag.keep_date |= bool(last.keeps_date)
-            self._write(last.old, lambda: last.parent)
+            self._write(texts, lambda: last.parent)
 
-        return Edit(f"{_shown(self.tag.fields)} -> {_shown(old)}", make)
+        grid = f", {'the earlier' if texts[GRID] else 'no'} grid" if GRID in texts else ""
+        return Edit(f"{_shown(self.tag.fields)} -> {_shown(old)}{grid}", make)
 
     def tidy(self) -> None:
         """Settle a write that a crash cut short, and remove what it left."""
         if (entry := self._lineage.entry) and entry.unless:
-            self._journal.put(entry.settled(self.tag.fields))
+            self._journal.put(entry.settled(_texts_of(self.tag)))
             remove_leftovers(reachable(real_path(self.path)))
 
     @cached_property
     def _fields(self) -> Fields | None:
         """A file without a tag that can be read is still worth a review or a grid."""
         with ExitStack() if self._needs_tag else suppress(TagError):
-            return self.tag.fields if self._needs_tag or find_spec("mutagen") else None
+            return _texts_of(self.tag) if self._needs_tag or find_spec("mutagen") else None
         return None
 
     @cached_property
     def _lineage(self) -> Lineage:
         fingerprint = self._shelf.analyses.fingerprint
         return lineage_of(self._journal, real_path(self.path), lambda: self._fields, fingerprint)
+
+    @property
+    def _joinable(self) -> Change | None:
+        """The last change, unless one undo of both would cost a grid that came between."""
+        last = self._lineage.last
+        return last if last and last.new.get(GRID, self.tag.grid) == self.tag.grid else None
 
     def _texts_for(self, bpm: float) -> Fields:
         tag, decimals = self.tag, self._shelf.decimals or 0
@@ -166,9 +192,10 @@ class TaggedFile:
 
     def _change(self, new: Fields, owner: Owner, bars: Bars) -> Change:
         last, tag = self._lineage.last, self.tag
+        grid = {GRID: tag.grid} if self.has_our_grid else {}
+        place = None, self.audio, real_path(self.path), last.id if last else None
         return Change(
-            *(None, self.audio, real_path(self.path), last.id if last else None, tag.fields, new),
-            *(owner, False, bars, tag.keep_date, time.time()),
+            *place, tag.fields | grid, new | grid, owner, False, bars, tag.keep_date, time.time()
         )
 
     def _edit(self, change: Change) -> Edit:
@@ -178,7 +205,12 @@ class TaggedFile:
     def _write(self, texts: Fields, new_last: Callable[[], int | None]) -> None:
         """The journal comes first, since it holds the only copy of what the tag replaces."""
         journal, before, (last, entry) = self._journal, self.tag.fields, self._lineage
-        unless = None if holds(before, texts) else (before, last.id if last else None)
+        if texts.get(GRID, self.tag.grid) != self.tag.grid:
+            before = _texts_of(self.tag)
+        else:
+            texts = {key: text for key, text in texts.items() if key != GRID}
+        is_same = GRID not in texts and holds(before, texts)
+        unless = None if is_same else (before, last.id if last else None)
         with journal.transaction():
             file = File(self.audio, real_path(self.path), new_last(), before | texts, unless)
             file = file._replace(time=time.time())
@@ -188,9 +220,13 @@ class TaggedFile:
                 self.tag.restore(texts)
             except TagError:
                 with suppress(TagError):
-                    journal.put(file.settled(TempoTag(self.path).fields))
+                    journal.put(file.settled(_texts_of(TempoTag(self.path))))
                 raise
-            journal.put(file.settled(self.tag.fields))
+            journal.put(file.settled(_texts_of(self.tag)))
+
+
+def _texts_of(tag: TempoTag) -> Fields:
+    return tag.fields | {GRID: tag.grid}
 
 
 def _shown(fields: Fields) -> str:

@@ -1,5 +1,6 @@
-"""A tempo frame of an ID3v2.2, 2.3 or 2.4 tag, wherever the file keeps that tag."""
+"""A tempo frame or the grid in an ID3v2.2, 2.3 or 2.4 tag, wherever the file keeps that tag."""
 
+import base64
 import re
 import zlib
 from collections.abc import Iterable
@@ -7,7 +8,7 @@ from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
 from tempokit.errors import TagError
-from tempokit.tags import id3_frame, id3v1
+from tempokit.tags import id3_frame, id3v1, serato
 from tempokit.tags.id3_frame import from_synchsafe, to_synchsafe
 from tempokit.tags.id3_properties import as_frames
 from tempokit.tags.properties import Properties
@@ -22,6 +23,7 @@ LEAST_PADDING = 64
 USUAL_NAME = "TBPM"
 TEMPO_FRAMES, USER_FRAMES = (b"TBPM", b"TBP", b"TBP\0"), (b"TXXX", b"TXX", b"TXX\0")
 USER_PREFIX = "TXXX:"
+OBJECT_FRAMES, OBJECT_HEADER_BYTES = (b"GEOB", b"GEO", b"GEO\0"), 160
 # With any of these, FFmpeg and the players built on it no longer read the ID3v1 tag.
 TEXT_FRAMES = (b"T", b"COM", b"USLT", b"ULT", b"PRIV")
 FRAME_NAME = re.compile(rb"[A-Z0-9]{3}[A-Z0-9 \0]?")
@@ -64,6 +66,12 @@ class Tag:
             self._plausibility(self._walk(True)) >= self._plausibility(self._walk(False))
         )
         self.frames = self._walk(self.synchsafe)
+        self._is_grid = name == serato.ID3
+        if self._is_grid:
+            self.names: list[str] = []
+            self.tempos = list(filter(self._holds_grid, self.frames))
+            self.values = [base64.b64encode(self._content(each)).decode() for each in self.tempos]
+            return
         named = [(frame, self._name_of(frame)) for frame in self.frames]
         self.names = [each for _, each in named if each]
         self.tempos = [frame for frame, each in named if each == name]
@@ -84,7 +92,7 @@ class Tag:
         entries = [self.body[frame.start : frame.end] for frame in self.frames]
         rest = self.body[self.frames[-1].end if self.frames else 0 :]
         tempos = [self.frames.index(frame) for frame in self.tempos]
-        tempo = [self._tempo_frame(values)] if values else []
+        tempo = self._new_frames(values) if values else []
         earlier = self.frames[: tempos[0] if tempos else None]
         is_bare = is_clean and not any(frame.name.startswith(TEXT_FRAMES) for frame in earlier)
         copied = [hidden] if values else [hidden, *former]
@@ -129,10 +137,20 @@ class Tag:
         named = sum(bool(FRAME_NAME.fullmatch(frame.name)) for frame in frames)
         return named, self._is_clean(frames)
 
-    def _text(self, frame: Frame) -> tuple[list[str], id3_frame.Style]:
+    def _content(self, frame: Frame) -> bytes:
         flags = int.from_bytes(frame.flags[1:]) | self.frame_flags
-        content = self.body[frame.content_start : frame.end]
-        return id3_frame.read_text(id3_frame.unpack(content, self.version, flags))
+        return id3_frame.unpack(self.body[frame.content_start : frame.end], self.version, flags)
+
+    def _text(self, frame: Frame) -> tuple[list[str], id3_frame.Style]:
+        return id3_frame.read_text(self._content(frame))
+
+    def _holds_grid(self, frame: Frame) -> bool:
+        if frame.name in OBJECT_FRAMES:
+            with suppress(TagError):
+                # Without its zeros, UTF-16 reads the same.
+                header = self._content(frame)[:OBJECT_HEADER_BYTES].replace(b"\0", b"")
+                return serato.TITLE[:-1].lower() in header.lower()
+        return False
 
     def _name_of(self, frame: Frame) -> str | None:
         if frame.name in USER_FRAMES:
@@ -140,13 +158,16 @@ class Tag:
                 return USER_PREFIX + self._text(frame)[0][0]
         return USUAL_NAME if frame.name in TEMPO_FRAMES else None
 
-    def _tempo_frame(self, values: list[str]) -> bytes:
-        content = id3_frame.write_text([*self._description, *values], self.style)
-        if self.tempos:
-            return self._frame(
-                self.tempos[0].name, content, int.from_bytes(self.tempos[0].flags[:1])
-            )
-        return self._frame(b"TBP" if self.version == 2 else b"TBPM", content)
+    def _new_frames(self, values: list[str]) -> list[bytes]:
+        if self._is_grid:
+            names, contents = OBJECT_FRAMES, list(map(base64.b64decode, values))
+        else:
+            text = id3_frame.write_text([*self._description, *values], self.style)
+            names, contents = TEMPO_FRAMES, [text]
+        old = self.tempos[0] if self.tempos else None
+        name = old.name if old else names[self.version == 2]
+        status = int.from_bytes(old.flags[:1]) if old else 0
+        return [self._frame(name, content, status) for content in contents]
 
     def _frame(self, name: bytes, content: bytes, status: int = 0) -> bytes:
         if self.version == 2:

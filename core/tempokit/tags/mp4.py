@@ -1,4 +1,4 @@
-"""A tempo atom of an MP4 file, and the offsets that must follow when the audio moves."""
+"""A tempo or the grid in an MP4 file, and the offsets that must follow when the audio moves."""
 
 import re
 import struct
@@ -81,6 +81,10 @@ class Mp4Field:
         data = b"".join(map(self._data, values))
         if self.name == USUAL_NAME:
             new = _atom(b"tmpo", data)
+        elif not self._tempos:
+            _, owner, label = self.name.encode().split(b":")
+            named = _atom(b"mean", bytes(4) + owner) + _atom(b"name", bytes(4) + label)
+            new = _atom(FREEFORM, named + data)
         else:
             labels = (each for each in self._children(self._tempos[0]) if each.name != b"data")
             kept = b"".join(_atom(label.name, self._content(label)) for label in labels)

@@ -5,6 +5,8 @@ import re
 # Each tempo field's text: under MAIN the one that beets reads, and others as "KIND NAME".
 Fields = dict[str, str | None]
 MAIN = "main"
+# Where a beat grid's text goes with them.
+GRID = "grid"
 SEPARATOR = "\0"
 TEMPO_NAMES = {"BPM", "FBPM", "IBPM", "TBP", "TBPM", "TMPO", "WM/BEATSPERMINUTE"}
 NUMBER = re.compile(r"\s*[0-9]+([.,][0-9]+)?\s*(bpm\s*)?", re.IGNORECASE)

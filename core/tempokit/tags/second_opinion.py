@@ -13,7 +13,7 @@ from mutagen.oggvorbis import OggVorbis
 from tempokit.errors import TagError, reason
 from tempokit.tags import id3v1
 from tempokit.tags.formats import FORMATS, Format
-from tempokit.tags.names import MAIN, Fields
+from tempokit.tags.names import GRID, MAIN, Fields
 from tempokit.tags.ogg import FLAC, OPUS, SPEEX, VORBIS
 from tempokit.tags.refusals import plain_refusal
 from tempokit.tags.splices import holds
@@ -47,6 +47,7 @@ def opinion_of(file: BinaryIO) -> Opinion:
     name = kind.main_field(file).name
     # A Vorbis comment without a name is called "unknown", with its position.
     keys = {key.lower().rstrip(digits) for key in found.keys()} - {name.lower()}  # noqa: SIM118
+    keys -= {str(kind.grid).lower()}
     keys -= ID3V1_KEYS if id3v1.properties_of(file) else set()
     values = found.get(name) or [None]
     return Opinion(kind, None if values[0] is None else str(values[0]), frozenset(keys))
@@ -59,7 +60,7 @@ def check(before: Opinion, wanted: Fields, draft: BinaryIO) -> None:
     is_plain = text is None or re.fullmatch("[1-9][0-9]{1,2}", text)
     # It sees no tags at all in QuickTime's layout.
     is_blind = getattr(after.format.main_field(draft), "is_quicktime", False)
-    is_found = after.format.fields(draft) == wanted
+    is_found = after.format.fields(draft) | {GRID: after.format.grid_in(draft)} == wanted
     is_found &= after.tempo == text or is_blind or not is_plain
     copies = sum(map(len, after.format.hidden(draft).values())) if text is None else 0
     # In a wav or aiff file it sees an ID3v1 tag only as long as there is an ID3v2 tag.

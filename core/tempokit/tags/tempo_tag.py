@@ -14,7 +14,8 @@ from typing import BinaryIO
 from tempokit.errors import TagError, UsageError, reason
 from tempokit.saving import check_last_save, insisting, saving
 from tempokit.system import reachable, real_path
-from tempokit.tags.names import MAIN, Fields
+from tempokit.tags import serato
+from tempokit.tags.names import GRID, MAIN, Fields
 from tempokit.verdicts import HIGHEST_BPM, LOWEST_BPM, is_tempo
 
 MOST_DECIMALS = 6
@@ -40,6 +41,8 @@ class TempoTag:
     joined with a NUL character, and bytes that are not UTF-8 appear as lone surrogates. ``text``
     is the first of them that is a tempo, or else the first that is there, or None.
 
+    ``grid`` is the file's Serato BeatGrid as text, or None. ``restore`` takes it as ``"grid"``.
+
     With ``keep_date``, a write leaves the file's modification date as it was.
 
     Raises:
@@ -57,12 +60,23 @@ class TempoTag:
             with self._open() as file:
                 kind = opinion_of(file).format
                 self._whole_numbers_only = kind.main_field(file).whole_numbers_only
+                self._grid_field, self.grid = kind.grid, kind.grid_in(file)
                 self._note(kind.fields(file))
 
     @property
     def bpm(self) -> float | None:
         """The number that ``text`` starts with, if that counts as a tempo."""
         return tempo_in(self.text)
+
+    @property
+    def takes_a_grid(self) -> bool:
+        return self._grid_field is not None
+
+    def grid_for(self, markers: serato.Markers, last_bpm: float) -> str:
+        """The text of a grid, from each marker's time and the beats from there to the next."""
+        if self._grid_field is None:
+            raise TagError("this format has no place for a grid", self._name)
+        return serato.text_of(markers, last_bpm, self._grid_field)
 
     def text_for(self, bpm: float, decimals: int = 0) -> str:
         """What ``write`` would store: a whole number where the format has no decimals."""
@@ -90,18 +104,20 @@ class TempoTag:
             status = self._path.stat()
             with self._open() as file:
                 before = opinion_of(file)
-                fields = before.format.fields(file)
+                fields = before.format.fields(file) | {GRID: before.format.grid_in(file)}
             changes = {
                 key: new
                 for key, new in asked.items()
-                if fields.get(key, new) != new and (new is not None or key == MAIN)
+                if fields.get(key, new) != new and (new is not None or key in (MAIN, GRID))
             }
             if changes:
                 # The file is closed before it is replaced, which Windows insists on.
                 with saving(self._path, status, self.keep_date) as draft, self._open() as file:
                     shutil.copyfileobj(before.format.changed(file, changes), draft, COPY_BYTES)
                     check(before, fields | changes, draft)
-        self._note(fields | changes)
+        fields |= changes
+        self.grid = fields.pop(GRID)
+        self._note(fields)
 
     def _fields_for(self, text: object) -> Mapping[str, str | None]:
         if isinstance(text, _Text):
@@ -142,7 +158,7 @@ class TempoTag:
 
 
 def shown_text(fields: Fields) -> str | None:
-    texts = [text for text in fields.values() if text is not None]
+    texts = [text for key, text in fields.items() if text is not None and key != GRID]
     return next(filter(tempo_in, texts), texts[0] if texts else None)
 
 

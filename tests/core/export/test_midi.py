@@ -1,3 +1,6 @@
+import io
+
+import mido
 import numpy as np
 import pytest
 from hypothesis import example, given
@@ -5,6 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from exports import ANY_GRID, WITHIN, Song, grid_of, ruler_of, sets, written
+from tempokit.export import midi
 
 
 def ruler(*songs, **options):
@@ -12,15 +16,28 @@ def ruler(*songs, **options):
 
 
 @given(ANY_GRID)
-def test_a_note_falls_on_each_beat_and_any_daw_can_follow_the_tempos(grid):
+def test_a_note_falls_on_each_beat_and_no_tempo_is_too_slow_for_a_daw(grid):
     found = ruler_of(written("midi", grid))
     assert found.notes == approx(grid.beats, abs=WITHIN)
     assert found.accents == approx(grid.downbeats, abs=WITHIN)
     assert min(found.bpms) >= 19.9
+
+
+@given(ANY_GRID)
+def test_all_changes_are_on_whole_quarters_as_ardour_needs(grid):
+    song = mido.MidiFile(file=io.BytesIO(written("midi", grid)))
+    assert all(each.time % song.ticks_per_beat == 0 for each in song.tracks[0])
+
+
+@given(ANY_GRID)
+def test_no_tempo_is_above_the_limit_that_a_daw_has(grid):
+    midi.write(grid, file := io.BytesIO(), max_bpm=999)
+    found = ruler_of(file.getvalue())
     assert max(found.bpms) <= 999
+    assert found.notes == approx(grid.beats, abs=WITHIN)
 
 
-@given(sets(st.just(0.0) | st.floats(0.05, 0.3) | st.floats(0.05, 700), st.floats(0.051, 60)))
+@given(ANY_GRID)
 def test_a_bar_line_falls_on_each_downbeat(grid):
     lines = np.array(ruler_of(written("midi", grid)).bar_lines)
     assert all(np.abs(lines - time).min() <= WITHIN for time in grid.downbeats)
@@ -39,12 +56,12 @@ def test_no_other_bar_line_falls_inside_the_music(grid):
     [
         (Song(120, 8), ["4/4", "4/4"], [120]),
         (Song(120, 5, number=4), ["1/4", "4/4"], [120]),
-        (Song(120, 4, wait=0.1), ["1/16", "4/4"], [150, 120]),
-        (Song(120, 4, wait=0.02), ["4/4"], [115.38, 120]),
+        (Song(120, 4, wait=0.1), ["1/4", "4/4"], [600, 120]),
+        (Song(120, 4, wait=0.02), ["1/4", "4/4"], [3000, 120]),
         (Song(120, 5, wait=2.1, number=4), ["1/4", "4/4", "4/4"], [100, 120]),
         (Song(120, 6, wait=1.5, meter=3), ["3/4"] * 3, [120]),
     ],
-    ids=["on zero", "pickup", "early", "too early for a bar", "lead-in", "count-in"],
+    ids=["on zero", "pickup", "early", "very early", "lead-in", "count-in"],
 )
 def test_the_first_bars(song, signatures, bpms):
     found = ruler(song)

@@ -12,6 +12,7 @@ from mutagen.oggvorbis import OggVorbis
 
 import tempokit
 from tagged_files import FILES
+from tempokit.tags.serato import markers_in
 
 OGG = {b"\x01vorbis": OggVorbis, b"OpusHead": OggOpus, b"\x7fFLAC": OggFLAC}
 
@@ -40,6 +41,21 @@ def tempo_for_mutagen(path):
         key.upper() if key.lower() == "bpm" else key for key, _ in file.items()
     }
     return [str(value) for value in file[key]]
+
+
+@pytest.mark.parametrize("kind", ["mp3", "wav and aiff", "flac", "mp4"])
+@given(data=st.data(), count=st.sampled_from([2, 3, 4, 900]))
+def test_a_grid_comes_and_goes_and_changes_nothing_else(tmp_path, kind, data, count):
+    tagged = data.draw(FILES[kind])
+    (path := tmp_path / f"song{tagged.suffix}").write_bytes(tagged.data)
+    (tag := tempokit.TempoTag(path)).write(120)
+    before, fields = tagged.parts(path.read_bytes()), tag.fields
+    markers = [(number / 2, 1) for number in range(count)]
+    tag.restore({"grid": tag.grid_for(markers, 120)})
+    again = tempokit.TempoTag(path)
+    assert (again.fields, markers_in(again.grid)[:-1]) == (fields, markers[:-1])
+    again.restore({"grid": None})
+    assert tagged.parts(path.read_bytes()) == before
 
 
 @pytest.mark.parametrize("kind", FILES)

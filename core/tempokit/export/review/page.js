@@ -2,6 +2,8 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const { tracks } = data;
 const PULSE_SECONDS = 0.18;
+const SOUND_WITHIN_MS = 3000;
+const NO_SOUND = "This browser cannot play any sound. Check that it has a sound device, and reload.";
 const RATIOS = {
   "¼": 1 / 4, "⅓": 1 / 3, "½": 1 / 2, "⅔": 2 / 3, "¾": 3 / 4,
   "1⅓": 4 / 3, "1½": 3 / 2, "2": 2, "3": 3, "4": 4,
@@ -116,9 +118,21 @@ function setPlaying(playing) {
   if (playing === player.playing) return;
   if (playing) player.play();
   else player.pause();
+  clearTimeout(setPlaying.timer);
+  if (playing) setPlaying.timer = setTimeout(watchSound, SOUND_WITHIN_MS);
   byId("play").classList.toggle("playing", playing);
   byId("play").setAttribute("aria-label", playing ? "Pause" : "Play");
   animate();
+}
+
+/** Without a sound device, Firefox neither starts nor fails. */
+function watchSound() {
+  const { context } = player;
+  if (context.state === "running") return;
+  warn(NO_SOUND);
+  context.onstatechange = () => {
+    if (byId("warning").textContent === NO_SOUND) byId("warning").hidden = true;
+  };
 }
 
 function tap(event) {

@@ -1,7 +1,7 @@
 """A recording's beats as every format needs them: plain numbers, on the file's clock."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from statistics import median
@@ -42,6 +42,15 @@ class BeatGrid:
         beats, numbers = tuple(timeline.beats.tolist()), tuple(timeline.beat_numbers.tolist())
         bars = beats, numbers, timeline.meter, timeline.sections
         return cls(path, source, estimate, *bars, start, reaches_the_end=duration is None)
+
+    def later_by(self, seconds: float) -> "BeatGrid":
+        """On the clock of a program that hears the file so much later."""
+        beats = tuple(max(0.0, time + seconds) for time in self.beats)
+        sections = tuple(
+            each._replace(start=each.start + seconds, end=each.end + seconds)
+            for each in self.sections
+        )
+        return replace(self, beats=beats, sections=sections, start=max(0.0, self.start + seconds))
 
     @property
     def end(self) -> float:

@@ -1,0 +1,1 @@
+"""Beats as other programs take them: as markers, and on their own clocks."""

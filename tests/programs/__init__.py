@@ -1,0 +1,1 @@
+"""Drivers for the real programs that read what we write."""
