@@ -8,10 +8,11 @@ from tempokit.audio.files import AudioFile
 from tempokit.audio.mp3 import FIRST_FRAME_WITHIN_BYTES, FRAME_COUNT, skip_tags
 from tempokit.system import reachable
 
-# A bare file does not state its delay. "xing" is any such header without a sound LAME tag.
-Kind = Literal["bare mp3", "xing", "lame", "vbri", "aac", "bare aac", "other"]
+# A bare file does not state its delay, nor does a plain Xing header. "lavc" is FFmpeg's header, or
+# LAME's with a wrong checksum.
+Kind = Literal["bare mp3", "xing", "lavc", "lame", "vbri", "aac", "bare aac", "other"]
 # The encoder's name, and then all that comes before the tag's checksum.
-LAME_TAG = re.compile(rb"LAME.{30}(..)", re.DOTALL)
+LAME_TAG = re.compile(rb"(LAME|Lav[cf]).{30}(..)", re.DOTALL)
 LAME_TAG_WITHIN_BYTES = 194
 
 
@@ -51,8 +52,10 @@ def _header_of(file: BinaryIO) -> Kind:
     if b"VBRI" in count[0]:
         return "vbri"
     frame = count.string[count.start() :][:LAME_TAG_WITHIN_BYTES]
-    tag = LAME_TAG.search(frame)
-    return "lame" if tag and _crc16(frame[: tag.start(1)]) == int.from_bytes(tag[1]) else "xing"
+    if not (tag := LAME_TAG.search(frame)):
+        return "xing"
+    is_sound = _crc16(frame[: tag.start(2)]) == int.from_bytes(tag[2])
+    return "lame" if is_sound and tag[1] == b"LAME" else "lavc"
 
 
 def _crc16(data: bytes) -> int:

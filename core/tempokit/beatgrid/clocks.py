@@ -1,26 +1,29 @@
 """How much later than we do each program hears a file. docs/exports.md has the evidence."""
 
-from enum import Flag, auto
+from typing import NamedTuple
 
 FILE = "file"
 
 
-class Kept(Flag):
-    """What a program plays of a file's lead-in."""
+class Kept(NamedTuple):
+    """What a program plays of a file's lead-in: the delay, less some samples, and the header."""
 
-    NOTHING = 0
-    DELAY = auto()
-    HEADER = auto()
-    BOTH = DELAY | HEADER
+    delay: bool
+    header: bool
+    less_samples: int = 0
 
 
-KINDS = ("bare mp3", "xing", "lame", "vbri", "aac", "bare aac")
+NOTHING, DELAY, BOTH = Kept(False, False), Kept(True, False), Kept(True, True)
+# Without the part that every mp3 decoder adds.
+ENCODERS_DELAY = Kept(True, False, 529)
+MP3_KINDS = ("bare mp3", "xing", "lavc", "lame", "vbri")
+KINDS = (*MP3_KINDS, "aac", "bare aac")
 KEPT = {
-    "ardour": (Kept.DELAY, Kept.BOTH, Kept.BOTH, Kept.BOTH, Kept.NOTHING, Kept.DELAY),
-    "audacity": (Kept.DELAY, Kept.DELAY, Kept.DELAY, Kept.BOTH, Kept.NOTHING, Kept.DELAY),
-    "rekordbox": (Kept.DELAY, Kept.DELAY, Kept.BOTH, Kept.BOTH, Kept.DELAY, Kept.DELAY),
-    "serato": (Kept.DELAY, Kept.BOTH, Kept.BOTH, Kept.BOTH, Kept.NOTHING, Kept.DELAY),
-    "traktor": (Kept.DELAY, Kept.BOTH, Kept.BOTH, Kept.BOTH, Kept.NOTHING, Kept.DELAY),
+    "ardour": (DELAY, ENCODERS_DELAY, NOTHING, NOTHING, BOTH, NOTHING, DELAY),
+    "audacity": (DELAY, DELAY, DELAY, DELAY, BOTH, NOTHING, DELAY),
+    "rekordbox": (DELAY, DELAY, DELAY, BOTH, BOTH, DELAY, DELAY),
+    "serato": (DELAY, BOTH, BOTH, BOTH, BOTH, NOTHING, DELAY),
+    "traktor": (DELAY, BOTH, BOTH, BOTH, BOTH, NOTHING, DELAY),
 }
 CLOCKS = (FILE, *KEPT)
 # Mixxx drops any mp3's first frame, and only at these rates moves a Serato grid to match.
@@ -34,6 +37,6 @@ def offset_of(path: str, clock: str) -> float:
     from tempokit.audio.lead_in import lead_in_of  # late, because it loads PyAV
 
     kind, delay, frame, rate = lead_in_of(path)
-    kept = dict(zip(KINDS, KEPT[clock], strict=True)).get(kind, Kept.NOTHING)
-    is_left_by_mixxx = clock == "serato" and kind in KINDS[:4] and rate not in MIXXX_RATES
-    return delay * (Kept.DELAY in kept) + frame * ((Kept.HEADER in kept) - is_left_by_mixxx)
+    kept = dict(zip(KINDS, KEPT[clock], strict=True)).get(kind, NOTHING)
+    is_left_by_mixxx = clock == "serato" and kind in MP3_KINDS and rate not in MIXXX_RATES
+    return delay * kept.delay + frame * (kept.header - is_left_by_mixxx) - kept.less_samples / rate
