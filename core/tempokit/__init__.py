@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from tempokit import descriptors, library, limits, metrics
     from tempokit.analysis.batch.run import Job, Outcome, estimate_many
     from tempokit.analysis.blocks import Analyser
+    from tempokit.analysis.live import Beat, LiveTracker
     from tempokit.analysis.mood import Mood, estimate_mood
     from tempokit.analysis.settings import check_settings
     from tempokit.analysis.whole import correct, estimate
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "analysis.blocks": ("Analyser",),
+    "analysis.live": ("Beat", "LiveTracker"),
     "analysis.whole": ("correct", "estimate"),
     "analysis.batch.run": ("Job", "Outcome", "estimate_many"),
     "errors": ("AudioError", "LabelError", "ModelError", "TagError", "TempoError", "UsageError"),
@@ -52,11 +54,13 @@ __all__ = [
     "FIX_CONFIDENCE",
     "Analyser",
     "AudioError",
+    "Beat",
     "Candidate",
     "Estimate",
     "Job",
     "Label",
     "LabelError",
+    "LiveTracker",
     "ModelError",
     "Mood",
     "Outcome",

@@ -10,3 +10,5 @@ MAX_PIPE_BYTES = 16 * 2**30
 # For tempos that callers pass in: a range, or a tempo to correct.
 MIN_BPM = 10.0
 MAX_BPM = 1000.0
+# How early a live beat can be told.
+MAX_LEAD_SECONDS = 2

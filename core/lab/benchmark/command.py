@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 import tempokit
-from lab.benchmark import kept, peaks, stages, times
+from lab.benchmark import kept, live, peaks, stages, times
 from lab.benchmark.runs import Bench
 from lab.rebuild import DEFAULT_CACHE
 from tempokit.audio.folders import Walk
@@ -21,7 +21,7 @@ PARTS = {
     for part in (
         *(times.batch, times.quick, times.agreement, times.formats, times.tools, stages.stages),
         *(times.start, times.plugin, times.jobs, times.scaling, peaks.memory, peaks.library),
-        *(kept.again, kept.stored),
+        *(kept.again, kept.stored, live.live),
     )
 }
 

@@ -10,6 +10,7 @@ import shutil
 import sys
 import time
 from collections.abc import Callable
+from itertools import chain, cycle
 from pathlib import Path
 from typing import Any
 
@@ -110,6 +111,33 @@ def loop(folder: str) -> None:
     each("tempokit", *map(str, sorted(Path(folder).glob("*.mp3"))))
 
 
+def follow(minutes: str, *songs: str) -> str:
+    """Songs in turn, as a device gives them: 10 ms of stereo at a time. Decoding is not counted."""
+    import av
+
+    from tempokit import LiveTracker
+
+    rate, size = 48000, 480
+    tracker, left = LiveTracker(rate), round(60 * float(minutes) * rate / size)
+    cpu = slowest = beats = 0.0
+    for song in cycle(songs):
+        resampler = av.AudioResampler("fltp", "stereo", rate, frame_size=100 * size)
+        with av.open(song) as file:
+            for frame in chain.from_iterable(map(resampler.resample, file.decode(audio=0))):
+                blocks, start = frame.to_ndarray().reshape(2, -1, size), time.process_time()
+                for block in blocks.swapaxes(0, 1):
+                    called = time.perf_counter()
+                    beats += len(tracker.feed(block))
+                    slowest = max(slowest, time.perf_counter() - called)
+                cpu += time.process_time() - start
+                if (left := left - blocks.shape[1]) <= 0:
+                    share = cpu / 60 / float(minutes)
+                    return (
+                        f"{beats:.0f} beats, {share:.1%} of a core, slowest {1000 * slowest:.0f} ms"
+                    )
+    raise ValueError("no songs")
+
+
 def make_library(folder: str, clip: str, count: str) -> None:
     """Copies of a clip, and a beets library of them that has no tempos."""
     from beets.library import Item, Library
@@ -188,7 +216,7 @@ if __name__ == "__main__" and sys.platform != "win32":  # which has no `resource
     tasks: dict[str, Any] = {
         task.__name__: task
         for task in (
-            *(each, warm, command, beet, loop),
+            *(each, warm, command, beet, loop, follow),
             *(make_library, count_tempos, excerpt, join, variants),
         )
     }

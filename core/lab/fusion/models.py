@@ -51,11 +51,13 @@ CHARTED_SLOPE = 1.0
 class Models:
     recipe: Recipe
 
-    def model(self, convention: str, held_out: tuple[int, ...] = ()) -> Model:
+    def model(
+        self, convention: str, held_out: tuple[int, ...] = (), knows_genres: bool = True
+    ) -> Model:
         """One whose network has seen nothing of the folds ``held_out``."""
         trained = model_of(self.recipe.network(held_out), convention)
         prior = self._prior(convention, held_out)
-        if convention == "default":
+        if convention == "default" and knows_genres:
             prior = replace(prior, genre_odds=self._genre_odds(held_out))
         arrays, options = prior.put_into(trained)
         return replace(trained, arrays=arrays, options=options)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from lab.measure import accuracy, default, learning, library, papers, rhythm
+from lab.measure import accuracy, default, learning, library, live, papers, rhythm
 from lab.measure.corpus import Corpus
 from lab.rebuild import DEFAULT_CACHE
 
@@ -14,7 +14,7 @@ PARTS = {
         *(papers.fixed, papers.novelty, papers.forest, papers.templates, papers.speeds),
         *(accuracy.tempo, accuracy.genres, accuracy.charted, accuracy.tapped, accuracy.pulseless),
         *(accuracy.tempocnn, default.adaptation),
-        *(rhythm.timing, rhythm.peer_beats),
+        *(rhythm.timing, rhythm.peer_beats, live.live, live.live_peers),
         *(library.fix, library.learn, accuracy.quick, learning.learning_curve),
     )
 }

@@ -27,6 +27,8 @@ LENIENT_TAGS: dict[str, Any] = (
 PLAYLIST_SUFFIXES = {".m3u", ".m3u8", ".pls", ".cue", ".xspf", ".ffconcat", ".mpd"}
 # A demuxer that fails this often in a row is not getting past the damage.
 MAX_FAILED_READS = 100
+# FFmpeg would first read 5 s, and then a wav in large packets up to the length in its header.
+AS_IT_ARRIVES = {"analyzeduration": "200000", "max_size": "1024", "ignore_length": "1"}
 
 
 class Link(NamedTuple):
@@ -63,6 +65,21 @@ def open_file(path: str) -> tuple[InputContainer, list[Link]]:
     except OSError as error:
         raise AudioError(reason(error), path) from None
     return container, [whole._replace(span=span) for span in spans] if spans[1:] else [whole]
+
+
+def open_pipe(descriptor: int) -> InputContainer:
+    """Not for the main thread, since PyAV would lose a Ctrl-C inside the reader."""
+
+    def read(size: int) -> bytes:
+        try:
+            return os.read(descriptor, size)
+        except OSError:  # PyAV would print a traceback
+            return b""
+
+    try:
+        return _open(SimpleNamespace(read=read), None, "file", **AS_IT_ARRIVES)
+    except (av.FFmpegError, EOFError):
+        raise AudioError("not audio in a format that can be streamed, such as wav") from None
 
 
 def format_of(container: av.container.Container) -> str:
@@ -130,8 +147,8 @@ def _format_by_content(path: Path) -> str:
             return format_of(container)
 
 
-def _open(source: Any, format_name: str | None, protocols: str) -> InputContainer:
-    options = {
+def _open(source: Any, format_name: str | None, protocols: str, **options: str) -> InputContainer:
+    options |= {
         "format_whitelist": CONTAINERS,
         "protocol_whitelist": protocols,
         # Seeks in mp3 by its table of contents, not by reading all that comes before.

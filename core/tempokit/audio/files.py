@@ -142,7 +142,7 @@ def _mono(batches: Iterable[Batch], rate: int, time: float) -> Iterator[Array]:
             yield from _silence(batch.seconds, rate)
         else:
             stream = stream or MonoStream(checked_sample_rate(batch.sample_rate), rate)
-            yield from stream.feed(_channels_of(batch), stays=True)
+            yield from stream.feed(channels_of(batch), stays=True)
     if stream:
         yield from stream.flush()
 
@@ -152,7 +152,7 @@ def _silence(seconds: float, rate: int) -> Iterator[Array]:
         yield np.zeros(min(left, CHUNK), np.float32)
 
 
-def _channels_of(frame: av.AudioFrame) -> Channels:
+def channels_of(frame: av.AudioFrame) -> Channels:
     count = frame.layout.nb_channels
     check_channels(count)
     if count >= 8 and frame.format.is_planar:

@@ -53,16 +53,20 @@ class Losses:
         return tuple(found) or ("damaged frames were skipped",) * self.damaged
 
 
+def chosen_stream(container: InputContainer) -> av.AudioStream:
+    decodable = [each for each in container.streams.audio if each.codec_context is not None]
+    if not decodable:
+        raise AudioError("no audio track that can be decoded")
+    default = av.stream.Disposition.default
+    return next((each for each in decodable if each.disposition & default), decodable[0])
+
+
 class Track:
     """``container`` is ``link``, freshly opened. It stays the caller's to close."""
 
     def __init__(self, link: Link, container: InputContainer, losses: Losses) -> None:
         self._link, self._container, self._losses = link, container, losses
-        decodable = [each for each in container.streams.audio if each.codec_context is not None]
-        if not decodable:
-            raise AudioError("no audio track that can be decoded")
-        default = av.stream.Disposition.default
-        self._stream = next((s for s in decodable if s.disposition & default), decodable[0])
+        self._stream = chosen_stream(container)
         self.clock, self.stream_index = read_clock(self._stream), self._stream.index
         self._stated_seconds = lengths.stated_seconds(link, self._stream, self.clock)
         if self._stated_seconds is None:  # a fast seek would scale by the guessed length

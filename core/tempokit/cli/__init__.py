@@ -15,7 +15,7 @@ from tempokit.cli.output import print_message
 from tempokit.errors import ModelError, TempoError, UsageError
 from tempokit.system import is_closed_pipe, is_windows
 
-COMMANDS = ("estimate", "correct", "beats", "tag", "review", "evaluate", "train", "plot")
+COMMANDS = ("estimate", "correct", "beats", "tag", "review", "live", "evaluate", "train", "plot")
 # Adapters add their commands here, so that the core need not know them.
 ADAPTER_COMMANDS = "tempokit.commands"
 UNREAD_FILE, WRONG_CALL, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141

@@ -78,11 +78,16 @@ def _unwind_if_ended(stack: ExitStack) -> None:
             stack.callback(signal.signal, stop, signal.SIG_DFL)
 
 
-def _copy(name: str, target: Path) -> str:
+def descriptor_of(name: str) -> int:
     match = PIPE_NAME.fullmatch(name)
     descriptor = int(match[1]) if match and match[1] else 0
     if os.isatty(descriptor):
         raise UsageError("a terminal; pipe audio into it, or name a file", name)
+    return descriptor
+
+
+def _copy(name: str, target: Path) -> str:
+    descriptor = descriptor_of(name)
     with target.open("wb") as copy:
         while data := os.read(descriptor, COPY_BYTES):
             if copy.tell() + len(data) > limits.MAX_PIPE_BYTES:
