@@ -23,7 +23,7 @@ def scale(store: TrackStore, factor: Fraction) -> None:
         elif not tempokit.is_tempo(scaled):
             store.report(track, Event("left", f"{scaled:g} is no tempo", "left"))
         else:
-            store.librarian.label(track, Said(scaled), "scaled")
+            store.librarian.label(track.key, Said(scaled), "scaled")
 
 
 def review(store: TrackStore, page: str, below: float) -> None:
@@ -53,7 +53,7 @@ def apply_labels(store: TrackStore, labels: str) -> None:
     for track in store.tracks():
         if (path := os.path.realpath(track.path)) in said:
             unmatched.pop(path, None)
-            store.librarian.label(track, said[path])
+            store.librarian.label(track.key, said[path])
     if unmatched:
         count = f"{len(unmatched)} of {len(said)} labels"
         store.complain(f"no matching track for {count}, such as {next(iter(unmatched))}")

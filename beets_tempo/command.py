@@ -24,7 +24,7 @@ ACTIONS: dict[str, Callable[[TrackStore], str | None]] = {
     "check": lambda store: store.librarian.check(),
     "fix": lambda store: store.librarian.check(fix=True),
     "refresh": lambda store: store.librarian.refresh(),
-    "undo": lambda store: store.librarian.undo(store.tracks()),
+    "undo": lambda store: store.librarian.undo(track.key for track in store.tracks()),
     "learn": learn,
 }
 FACTORS = tuple(map(Fraction, ("2", "1/2", "3/2", "2/3", "3", "1/3", "4/3", "3/4")))

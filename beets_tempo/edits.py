@@ -23,6 +23,7 @@ class EditWatcher:
         self._lib: Library | None = None
         self._tempos: KnownTempos | None = None
         self._relatives: relatives.Relatives | None = None
+        self._displaced: relatives.Relatives | None = None
         self._just_written: WeakSet[Item] = WeakSet()
         self._matched: WeakSet[Item] = WeakSet()
         # While an import holds them: the tracks that it replaces by path, and its own by id.
@@ -92,7 +93,7 @@ class EditWatcher:
             elif old != new:
                 self._changed(lib, model, old, was_read)
             elif was_read and model.bpm == new:
-                _reread(model)
+                self._reread(lib, model)
 
     def _changed(self, lib: Library, item: Item, old: int, was_read: bool) -> None:
         assert item.id
@@ -106,13 +107,39 @@ class EditWatcher:
             return None  # another `beet` has dealt with it since this one started
         fields.assign(before, {"bpm": old})
         tag = files.tempo_in(item)
+        if was_read and self._is_replaced(lib, item, before, tag):
+            return None
         if was_read and new == tag and not files.is_news(before, tag):
             self._log.warning("{}: keeps its tempo of {}, which is not in the file yet", item, old)
             return storing.store(item, {"bpm": old} | changes.seen(before, tag))
-        if was_read and files.is_another_song(before, tag):
-            return storing.store(item, changes.forgotten(before))
         storing.store(item, changes.edited(before, new, tag))
         return _identify(item)
+
+    def _reread(self, lib: Library, item: Item) -> None:
+        """Its tempo stays. Only ``update`` vouches that the file changed, which is dear to see."""
+        if fields.own(item, fields.AUDIO) and _is_updating():
+            if self._is_replaced(lib, item, item.copy(), item.bpm):
+                return
+            _identify(item)
+        is_unwritten = records.record_of(item).tag not in (None, item.bpm)
+        if is_unwritten and files.tempo_in(item) == item.bpm:
+            storing.store(item, changes.seen(item, item.bpm))
+
+    def _is_replaced(self, lib: Library, item: Item, before: Item, tag: int | None) -> bool:
+        """If its file is another song's, as after a swap of names, it gets that song's fields."""
+        if fields.own(before, fields.AUDIO) in (None, files.audio_of(item)):
+            return False
+        self._displaced = self._displaced or relatives.Relatives(lib)
+        self._displaced.keep(before)
+        change = changes.forgotten(before)
+        if old := self._displaced.original_of(item, tag):
+            is_edited = files.is_news(old, tag)
+            change |= changes.inherited(before, old) | {"bpm": old.bpm}
+            change |= changes.edited(old, tag or 0, tag) if is_edited else changes.seen(old, tag)
+        elif not files.is_another_song(before, tag):
+            return False
+        storing.store(item, change)
+        return True
 
     def _arrived(self, item: Item) -> None:
         """The import has just added it. It has yet to copy a replaced track's flexible fields."""
@@ -159,17 +186,6 @@ class EditWatcher:
 def _identify(item: Item) -> None:
     if (change := changes.identified(item))[fields.AUDIO] != fields.own(item, fields.AUDIO):
         storing.store(item, change)
-
-
-def _reread(item: Item) -> None:
-    """Its tempo stays. Only ``update`` vouches that the file changed, which is dear to check."""
-    if fields.own(item, fields.AUDIO) and _is_updating():
-        if files.is_another_song(item, item.bpm):
-            return storing.store(item, changes.forgotten(item))
-        _identify(item)
-    is_unwritten = records.record_of(item).tag not in (None, item.bpm)
-    if is_unwritten and files.tempo_in(item) == item.bpm:
-        storing.store(item, changes.seen(item, item.bpm))
 
 
 def _is_updating() -> bool:

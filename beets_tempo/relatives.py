@@ -4,8 +4,8 @@ from weakref import WeakValueDictionary
 
 from beets.library import Item, Library
 
-import tempokit
 from beets_tempo import fields, files, records
+from tempokit.library import Relative, closest
 
 
 def _was_copied_before(original: Item, tag: int | None) -> bool:
@@ -15,11 +15,12 @@ def _was_copied_before(original: Item, tag: int | None) -> bool:
 
 
 def _exists(item: Item) -> bool:
-    return item.filepath.exists()
+    """With its own audio."""
+    return files.audio_of(item) == fields.own(item, fields.AUDIO)
 
 
 class Relatives:
-    """Of the tracks that had an owner when the import began, though it may remove them."""
+    """Of the tracks that had an owner when the command began, though it may remove them."""
 
     def __init__(self, lib: Library) -> None:
         self._lib, self._removed = lib, dict[int, Item]()
@@ -48,13 +49,10 @@ class Relatives:
         for other in filter(None, found):
             if _was_copied_before(other, tag) and _exists(other):
                 self._heirs[other.id] = item
-            else:
-                others.append(other)
-
-        def rank(other: Item) -> tuple[int, ...]:
+                continue
             matches = tag in (other.bpm, records.record_of(other).tag)
-            paths = str(item.filepath), str(other.filepath)
             owner = fields.owner(other) if matches else "user"
-            return tempokit.library.kinship(*paths, not _exists(other), matches, owner)
-
-        return max(others, key=rank, default=None)
+            others.append(
+                (Relative(str(other.filepath), not _exists(other), matches, owner), other)
+            )
+        return closest(str(item.filepath), others)

@@ -62,10 +62,9 @@ class TrackStore:
             self._track(item).catch_up()
 
     @contextmanager
-    def opened(self, key: int | Track) -> Iterator[Song | None]:
-        """By its id, as the library has it by now, unless the track was only just read."""
-        item = key.item if isinstance(key, Track) else self.lib.get_item(key)
-        if item is not None:
+    def opened(self, key: int) -> Iterator[Song | None]:
+        """By its id, as the library has it by now."""
+        if (item := self.lib.get_item(key)) is not None:
             self._adopt_other_tempo(item)
         with self._writing(item):
             yield None if item is None else self._track(item)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 from beets.library import FileOperationError, Item
 from beets.util import syspath
@@ -137,8 +137,10 @@ class Track:
         """Only the sound tells where the first bar starts, if a later one is given."""
         job = self.job(bpm_range=range_around(bpm), **bars)
         strategy, model = self.settings.strategy, self.settings.model
-        [outcome] = tempokit.estimate_many([job], strategy=strategy, model=model, timeline=True)
-        return changes.bars_of(Analysis.of(outcome.estimate) if outcome.estimate else None)
+        [outcome] = files.analyses().estimate_many(
+            [job], strategy=strategy, model=model, timeline=True
+        )
+        return changes.bars_of(cast(Analysis | None, outcome.estimate))
 
     def _edit(self, change: fields.Change, with_tag: bool = True) -> Edit:
         return Edit(self._summary(change), partial(self._store, change, self.write and with_tag))

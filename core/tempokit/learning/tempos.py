@@ -18,18 +18,20 @@ from tempokit.verdicts import HIGHEST_BPM, LOWEST_BPM, is_tempo
 def read_said(labels: str | os.PathLike[str]) -> tuple[dict[str, Said], list[str]]:
     """What is said of each file, under its ``os.path.realpath``, and a message for each bad row.
 
-    Empty cells say nothing. Of several rows for one file, the last counts.
+    Empty cells say nothing. Where several rows for one file differ, the last counts.
     """
     headings, rows = read_table(labels, "path")
     if not {"bpm", "meter", "downbeat", "speed"} & set(headings):
         raise LabelError(f"no column 'bpm'; it has {shortened(', '.join(headings))}", labels)
-    found, problems = {}, []
+    found, problems = dict[str, Said](), []
     for row in rows:
         try:
             check_row(row, needs_path=False)
             if (said := Said(_tempo_in(row), dict(_bars_in(row)))) != Said():
                 check_row(row)
-                found[_file_in(row, Path(labels).parent)] = said
+                earlier = found.get(path := _file_in(row, Path(labels).parent), Said())
+                bpm = earlier.bpm if said.bpm is None else said.bpm
+                found[path] = Said(bpm, {**earlier.bars, **said.bars})
         except UsageError as error:
             problems.append(f"{os.fspath(labels)}, line {row.line}: {error}")
     return found, problems

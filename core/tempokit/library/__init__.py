@@ -4,7 +4,7 @@ A host gives a ``Librarian`` its own ``Store`` of ``Song`` objects.
 """
 
 from tempokit.library.analyses import Analyses, Analysis
-from tempokit.library.lineage import kinship
+from tempokit.library.lineage import Relative, closest
 from tempokit.library.policy import Librarian
 from tempokit.library.store import Edit, Event, Owner, Said, Song, Store, owner_of, range_around
 from tempokit.tags.fingerprint import fingerprint
@@ -16,11 +16,12 @@ __all__ = [
     "Event",
     "Librarian",
     "Owner",
+    "Relative",
     "Said",
     "Song",
     "Store",
+    "closest",
     "fingerprint",
-    "kinship",
     "owner_of",
     "range_around",
 ]

@@ -35,7 +35,8 @@ SCHEMA = (
     )""",
     """CREATE TABLE files (
         audio TEXT NOT NULL, path BLOB NOT NULL, name BLOB NOT NULL, last INTEGER,
-        seen TEXT NOT NULL, unless TEXT NOT NULL, time REAL NOT NULL, UNIQUE (path, audio)
+        seen TEXT NOT NULL, unless TEXT NOT NULL, time REAL NOT NULL, inode TEXT NOT NULL,
+        UNIQUE (path, audio)
     )""",
     "CREATE INDEX changes_of_audio ON changes (audio)",
     "CREATE INDEX unknown_changes ON changes (path) WHERE audio = ''",
@@ -86,6 +87,11 @@ class File(NamedTuple):
     seen: Fields
     unless: tuple[Fields, int | None] | None = None
     time: float = 0.0
+    inode: str = ""
+
+    def is_at(self, status: os.stat_result) -> bool:
+        """It tells a file whose folder was renamed, which changes none of its dates."""
+        return bool(status.st_ino) and self.inode == str(status.st_ino)
 
     def settled(self, fields: Fields) -> "File":
         before = self.unless[0] if self.unless else {}
@@ -119,6 +125,8 @@ class Journal:
         with _errors(path):
             if writing:
                 path.parent.mkdir(parents=True, exist_ok=True)
+            if path.exists() and not path.stat().st_size:
+                warn(f"{path}: the undo journal is empty; if it had a history, restore that")
             place = path if writing or path.exists() else ":memory:"
             self._database = _connected(place, BUSY_SECONDS)
         self._lock: sqlite3.Connection | None = None
@@ -193,12 +201,12 @@ class Journal:
         return namesakes + self.files(f"audio = ? AND name != ? {newest}", audio, _name(path))
 
     def files(self, where: str, *values: object) -> list[File]:
-        columns = "audio, path, last, seen, unless, time"
+        columns = "audio, path, last, seen, unless, time, inode"
         rows = self.run(f"SELECT {columns} FROM files WHERE {where}", *values)
         with _errors(self._path):
             return [
-                File(audio, os.fsdecode(path), last, json.loads(seen), json.loads(unless), time)
-                for audio, path, last, seen, unless, time in rows
+                File(audio, os.fsdecode(path), last, json.loads(seen), json.loads(unless), *rest)
+                for audio, path, last, seen, unless, *rest in rows
             ]
 
     def add(self, change: Change) -> int:
@@ -214,8 +222,8 @@ class Journal:
         names = os.fsencode(file.path), _name(file.path)
         seen = {key: text for key, text in file.seen.items() if key != GRID}
         texts = json.dumps(seen), json.dumps(file.unless)
-        statement = "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?)"
-        self.run(statement, file.audio, *names, file.last, *texts, file.time)
+        statement = "INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+        self.run(statement, file.audio, *names, file.last, *texts, file.time, file.inode)
 
     def run(self, statement: str, *values: object) -> list[Any]:
         with _errors(self._path):
@@ -262,4 +270,7 @@ def _errors(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, sqlite3.Error, json.JSONDecodeError) as error:
-        raise TempoError(f"the undo journal cannot be used: {reason(error)}", path) from None
+        is_damaged = getattr(error, "sqlite_errorname", "") in ("SQLITE_CORRUPT", "SQLITE_NOTADB")
+        advice = "; restore it, or move it away and lose the undo history and your labels"
+        cause = f"the undo journal cannot be used: {reason(error)}{advice * is_damaged}"
+        raise TempoError(cause, path) from None

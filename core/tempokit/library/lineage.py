@@ -4,12 +4,13 @@ Copies of a song share their audio, so their names, their tags and their dates m
 apart. Where those leave it open, the history that makes the tempo the user's is taken.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import takewhile
+from math import inf
 from os import stat_result
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from tempokit.errors import AudioError, TagError, reason
 from tempokit.library.journal import Change, File, Journal, holds
@@ -17,6 +18,8 @@ from tempokit.library.store import Owner, owner_of
 from tempokit.system import reachable
 from tempokit.tags.names import Fields
 from tempokit.tags.tempo_tag import TempoTag, shown_text, tempo_in
+
+T = TypeVar("T")
 
 # A file's dates come from a coarser clock than a change's.
 CLOCK_TICK_SECONDS = 0.01
@@ -30,7 +33,23 @@ class Lineage(NamedTuple):
 
     def owner(self, fields: Fields) -> Owner:
         last, bpm = self.last, tempo_in(shown_text(fields))
-        return owner_of(bpm, last.owner if last else None, bool(last and holds(fields, last.new)))
+        if last:
+            return owner_of(bpm, last.owner, holds(fields, last.new))
+        # All was undone, and then the tag was changed.
+        return "user" if bpm and self.entry and not holds(fields, self.entry.seen) else "other"
+
+
+class Relative(NamedTuple):
+    """A known file with the same audio, which may be no longer in its place.
+
+    It ``matches`` if it has the same tempo in its tag. ``owner`` is whose the tempo would be with
+    its history, and None if that is empty.
+    """
+
+    path: str
+    has_moved: bool
+    matches: bool
+    owner: Owner | None
 
 
 def lineage_of(
@@ -62,20 +81,17 @@ def lineage_of(
     for number, file in enumerate(files + past):
         state, is_present = file.settled(fields or file.seen), number < len(files)
         last, matches = journal.change(state.last), holds(fields or {}, state.seen)
-        is_gone = _has_left(state.path, audio, path, fingerprint)
-        if (
-            last
-            and is_present
-            and not (matches or is_gone)
-            and _may_carry(status, last, True, False)
-        ):
+        is_gone = is_present and _has_left(state.path, audio, path, fingerprint)
+        if last and is_present and not (matches or is_gone) and _is_newer(status, last, True):
             matches = fields is not None and _has(state.path, fields)
-        lineage = Lineage(last, file if is_present and is_gone else None)
+        lineage = Lineage(last, file if is_gone else None)
         owner = lineage.owner(fields or state.seen) if last else None
-        rank = kinship(path, state.path, bool(lineage.entry), matches, owner)
-        if rank[0] or last is None or _may_carry(status, last, matches, is_gone):
-            found.append(((*rank, is_present, state.last or 0), lineage))
-    return max(found, key=lambda each: each[0], default=((), Lineage()))[1]
+        is_same = (matches and file.is_at(status)) or (is_gone and _likeness(path, state.path))
+        if last is None or is_same or _is_newer(status, last, matches, is_gone):
+            relative = Relative(state.path, is_gone, matches, owner)
+            found.append((is_present, state.last or 0, relative, lineage))
+    found.sort(key=lambda each: each[:2], reverse=True)
+    return closest(path, [each[2:] for each in found]) or Lineage()
 
 
 def _last_here(
@@ -88,28 +104,36 @@ def _last_here(
     for other in files:
         if other.path != own.path and holds(fields, other.seen):
             said, since = journal.change(other.last), own.time * is_as_seen
-            if said and said.is_said and since < said.time < status.st_ctime:
+            until = inf if other.is_at(status) else status.st_ctime
+            if said and said.is_said and since < said.time < until:
                 return said
     return last
 
 
-def kinship(
-    path: str, other: str, has_moved: bool, matches: bool, owner: Owner | None
-) -> tuple[int, ...]:
-    """Of several known files with the audio of ``path``, the greatest gives it its history.
+def closest(path: str, relatives: Sequence[tuple[Relative, T]]) -> T | None:
+    """What goes with the relative that gives ``path`` its history. Of equals, the first."""
 
-    Args:
-        has_moved: The ``other`` is no longer in its place.
-        matches: Both have the same tempo in their tags.
-        owner: Whose the tempo would be with the other's history; None if that is empty.
-    """
+    def rank(pair: tuple[Relative, T]) -> tuple[int, ...]:
+        other, has_moved, matches, owner = pair[0]
+        likeness, is_users = _likeness(path, other), owner == "user" and (matches or has_moved)
+        as_moved = likeness * bool(has_moved and owner)
+        return as_moved, is_users, matches, has_moved, bool(owner), likeness
+
+    # A name alone does not outweigh a copy to which the user gave this very tempo.
+    is_claimed = any(each.matches and each.owner == "user" for each, _ in relatives)
+    ranked = sorted(relatives, key=rank, reverse=True)
+    if is_claimed and not ranked[0][0].matches:
+        ranked = [pair for pair in ranked if pair[0].matches and pair[0].owner == "user"]
+    return ranked[0][1] if ranked else None
+
+
+def _likeness(path: str, other: str) -> int:
+    """How many names they share, from the end."""
     names = zip(*(reversed(Path(each.casefold()).parts) for each in (path, other)), strict=False)
-    likeness = len(list(takewhile(lambda pair: pair[0] == pair[1], names)))
-    is_users = owner == "user" and (matches or has_moved)
-    return likeness * bool(has_moved and owner), is_users, matches, has_moved, bool(owner), likeness
+    return len(list(takewhile(lambda pair: pair[0] == pair[1], names)))
 
 
-def _may_carry(status: stat_result, change: Change, matches: bool, is_gone: bool) -> bool:
+def _is_newer(status: stat_result, change: Change, matches: bool, is_gone: bool = False) -> bool:
     """A file that is older than a change cannot have been copied or edited since."""
     since = change.time - CLOCK_TICK_SECONDS
     if matches or change.keeps_date:

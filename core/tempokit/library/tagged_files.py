@@ -74,8 +74,7 @@ class TaggedFile:
 
     @property
     def owner(self) -> Owner:
-        last = self._lineage.last
-        return self._lineage.owner(self._fields or last.new) if last else "other"
+        return self._lineage.owner(self._known_fields)
 
     @property
     def bars(self) -> Bars:
@@ -91,9 +90,7 @@ class TaggedFile:
     @property
     def settled_bpm(self) -> float | None:
         """The user's tempo, 0 if they said that there is none, or else None."""
-        if (last := self._lineage.last) is None or self.owner != "user":
-            return None
-        return tempo_in(shown_text(self._fields or last.new)) or 0
+        return (tempo_in(shown_text(self._known_fields)) or 0) if self.owner == "user" else None
 
     @property
     def has_our_grid(self) -> bool:
@@ -148,7 +145,8 @@ class TaggedFile:
             self._write(texts, lambda: last.parent)
 
         grid = f", {'the earlier' if texts[GRID] else 'no'} grid" if GRID in texts else ""
-        return Edit(f"{_shown(self.tag.fields)} -> {_shown(old)}{grid}", make)
+        label = ", without your label" * (last.is_said and holds(self.tag.fields, old))
+        return Edit(f"{_shown(self.tag.fields)} -> {_shown(old)}{grid or label}", make)
 
     def tidy(self) -> None:
         """Settle a write that a crash cut short, and remove what it left."""
@@ -162,6 +160,12 @@ class TaggedFile:
         with ExitStack() if self._needs_tag else suppress(TagError):
             return _texts_of(self.tag) if self._needs_tag or find_spec("mutagen") else None
         return None
+
+    @property
+    def _known_fields(self) -> Fields:
+        """A tag that cannot be read is taken to be as we left it."""
+        last, entry = self._lineage
+        return (self._fields or (last.new if last else {})) if last or entry else {}
 
     @cached_property
     def _lineage(self) -> Lineage:
@@ -213,7 +217,7 @@ class TaggedFile:
         unless = None if is_same else (before, last.id if last else None)
         with journal.transaction():
             file = File(self.audio, real_path(self.path), new_last(), before | texts, unless)
-            file = file._replace(time=time.time())
+            file = file._replace(time=time.time(), inode=_inode_of(self.path))
             journal.put(file, instead_of=entry)
         if unless:
             try:
@@ -223,6 +227,12 @@ class TaggedFile:
                     journal.put(file.settled(_texts_of(TempoTag(self.path))))
                 raise
             journal.put(file.settled(_texts_of(self.tag)))
+
+
+def _inode_of(path: str) -> str:
+    with suppress(OSError):
+        return str(reachable(path).stat().st_ino)
+    return ""
 
 
 def _texts_of(tag: TempoTag) -> Fields:

@@ -4,6 +4,7 @@ import pty
 import signal
 import socket
 import subprocess
+import sys
 from contextlib import contextmanager
 
 import numpy as np
@@ -12,7 +13,7 @@ from pytest import approx
 from pythonosc.osc_message import OscMessage
 
 import music
-from support import TEMPOKIT, cli, records
+from support import ROOT, TEMPOKIT, cli, records, run
 from tempokit import AudioError
 from tempokit.audio import streams
 
@@ -79,6 +80,13 @@ def test_a_terminal_gets_one_moving_line(wav):
     os.close(terminal)
     assert "\n" not in shown
     assert all(text in shown for text in ("listening", "124.0 BPM", "1 . . .", ". 2 . ."))
+
+
+def test_the_example_flashes_on_each_beat(wav):
+    lines = cli("live", wav, "--format", "json").stdout
+    shown = run(sys.executable, ROOT / "examples/flash.py", input=lines).stdout
+    assert shown.count("\033[41m") == lines.count('"number": 1') > 0
+    assert shown.count("\033[0m") == lines.count("\n")
 
 
 def test_a_stalled_pipe_ends_with_a_message(monkeypatch, wav):

@@ -283,3 +283,53 @@ def test_bars_alone_make_no_tempo_yours_and_must_lie_within_the_song(write):
     label("a.flac,3", columns="path,meter")
     TempoTag("a.flac").write(62)
     assert "1 mended" in cli("tag", "--fix", "a.flac", *SURE).stderr
+
+
+def test_a_label_that_wrote_nothing_follows_its_folder_though_a_copy_takes_its_place(write):
+    write("old/a.mp3", "248")
+    label("old/a.mp3,248")
+    shutil.copytree(shutil.move("old", "new"), "old")
+    assert "2 set by you" in cli("tag", "--fix", "new", "old", *SURE).stderr
+
+
+def test_a_label_that_wrote_nothing_follows_its_folder_into_the_place_of_a_copy(write):
+    shutil.copytree(write("one/a.mp3").parent, "two")
+    cli("tag", "one", "two", *SURE)
+    label("one/a.mp3,124")
+    shutil.rmtree("two")
+    shutil.move("one", "two")
+    assert "1 set by you" in cli("tag", "--refresh", "two").stderr
+
+
+def test_a_deleted_namesake_does_not_outrank_the_users_copy(write):
+    shutil.copy(write("one/a.mp3"), "b.mp3")
+    cli("tag", "one", *SURE)
+    label("b.mp3,none")
+    shutil.rmtree("one")
+    shutil.move("b.mp3", "a.mp3")
+    assert "1 set by you to no tempo" in cli("tag", "a.mp3", *SURE).stderr
+
+
+def test_a_tempo_that_is_typed_after_an_undo_is_the_users(write):
+    cli("tag", "--fix", write("a.mp3", "248"), *SURE)
+    cli("tag", "--undo", "a.mp3")
+    TempoTag("a.mp3").write(62)
+    assert "1 set by you" in cli("tag", "--fix", "a.mp3", *SURE).stderr
+
+
+def test_an_undone_label_does_not_come_back_with_a_new_folder_name(write):
+    write("old/a.mp3")
+    label("old/a.mp3,none")
+    assert "without your label" in cli("tag", "--undo", "old").stdout
+    assert "1 tagged" in cli("tag", shutil.move("old", "new"), *SURE).stderr
+
+
+def test_rows_for_one_file_add_up(write):
+    write("a.mp3")
+    assert "-> 90, meter 3" in label("a.mp3,,3", "a.mp3,90,", columns="path,bpm,meter").stdout
+
+
+def test_an_emptied_journal_is_named(write, state):
+    label(f"{write('a.mp3')},62")
+    os.truncate(state / "tag-journal.sqlite3", 0)
+    assert "the undo journal is empty" in cli("tag", "a.mp3").stderr

@@ -134,3 +134,19 @@ def test_any_run_gives_an_older_tempo_of_the_users_its_fingerprint(library):
     library.beet("modify", "-yW", "bpm_audio!")
     library.beet("tempo", "--check")
     assert library.items() == before
+
+
+@pytest.mark.parametrize("second", [62, 83])
+def test_files_that_swap_their_names_keep_what_was_said(library, second):
+    paths = [library.track(f"{n}.flac", music.loop(124, n), bpm=124) for n in (5, 6)]
+    library.add_in_place()
+    label(library, f"{paths[0]},62,3\n{paths[1]},{second},5", "path,bpm,meter")
+    before = library.items()
+    for path, data in zip(paths, [each.read_bytes() for each in paths[::-1]], strict=True):
+        path.write_bytes(data)
+        os.utime(path, (2**31, 2**31))
+    library.beet("update", "-M")
+    assert "2 set by you" in library.beet("tempo", "--fix").stderr
+    assert library.items() == before
+    library.beet("tempo", "--undo")
+    assert set(library.tags().values()) == {124}
