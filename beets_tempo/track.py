@@ -122,7 +122,8 @@ class Track:
             has_old_text = files.is_as_before(item, step)
             self._store(changes.undone(item, step, files.tempo_in(item), has_old_text), False)
 
-        return Edit(self._summary(step["from"]), make)
+        grid = f", {'the earlier' if step['grid'] else 'no'} grid" if "grid" in step else ""
+        return Edit(self._summary(step["from"]) + grid, make)
 
     def catch_up(self) -> None:
         """Write a tempo that is only in the database, unless the file has a newer one."""
@@ -147,7 +148,8 @@ class Track:
 
     def _summary(self, change: fields.Change) -> str:
         exact, before = change.get(fields.EXACT), f"{self.item.bpm} -> " * bool(self.item.bpm)
-        return before + (f"{exact:.2f} BPM" if exact else f"{change['bpm']} BPM")
+        after = f"{exact:.2f} BPM" if exact else f"{change['bpm']} BPM"
+        return before + (after if change["bpm"] else "none")
 
     def _store(self, change: fields.Change, writing: bool) -> None:
         """The database comes first, so that no crash can lose the text that the tag replaces."""

@@ -34,7 +34,6 @@ class TempoPlugin(BeetsPlugin):
         for event, listener in EditWatcher(self._log).listeners().items():
             self.listeners[event].append(listener)
         self.register_listener("import_begin", self._begin_import)
-        self.register_listener("import_task_files", self._tag_task)
 
     def commands(self) -> list[Subcommand]:
         command = arguments.subcommand()
@@ -49,6 +48,8 @@ class TempoPlugin(BeetsPlugin):
     def _begin_import(self, session: ImportSession) -> None:
         from beets_tempo.importing import ImportHook
 
+        # Only now, so that it runs after `scrub`, which would wipe a grid.
+        self.register_listener("import_task_files", self._tag_task)
         is_on = self.config["auto"].get(bool)
         self._hook = ImportHook(session.lib, self.config, self._log) if is_on else None
 

@@ -6,8 +6,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tempokit.beatgrid.grid import BeatGrid, is_silence
+from tempokit.ratios import TOLERANCE
 
 TOLERANCE_SECONDS = 0.001
+# Played beats scatter around their tempo, unless so many keep to one line.
+PLAYED_TOLERANCE, EVEN_BEATS = 2 * TOLERANCE, 12
+# A mix has other tempos too.
+LEAST_SHARE_AT_THE_TEMPO = 0.2
 
 
 class Marker(NamedTuple):
@@ -18,7 +23,7 @@ class Marker(NamedTuple):
 
 
 def markers_of(grid: BeatGrid) -> list[Marker]:
-    """These programs count bars from a marker, so one is on a downbeat wherever that will do."""
+    """The first is on a downbeat, and so is each other wherever that will do."""
     beats, markers, first = _from_a_downbeat(grid), [], 0
     while first < len(beats) - 1:
         stop = _end_of_run(beats, first)
@@ -30,6 +35,17 @@ def markers_of(grid: BeatGrid) -> list[Marker]:
 def tempos_of(markers: Sequence[tuple[float, int]]) -> list[float]:
     """From each marker to the next."""
     return [60 * beats / (end - start) for (start, beats), (end, _) in pairwise(markers)]
+
+
+def is_at(markers: Sequence[tuple[float, int]] | None, bpm: float | None) -> bool:
+    if not (markers and markers[1:] and bpm):
+        return False
+    near = sum(
+        beats
+        for tempo, (_, beats) in zip(tempos_of(markers), markers, strict=False)
+        if abs(tempo / bpm - 1) <= (PLAYED_TOLERANCE if beats < EVEN_BEATS else TOLERANCE)
+    )
+    return near >= LEAST_SHARE_AT_THE_TEMPO * sum(beats for _, beats in markers[:-1])
 
 
 def _from_a_downbeat(grid: BeatGrid) -> list[tuple[float, bool]]:

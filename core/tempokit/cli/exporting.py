@@ -73,7 +73,9 @@ class Exporter:
         from tempokit.export import midi
 
         highest = midi.write(grid, stream, self.max_bpm or inf)
-        if highest > USUAL_CAP_BPM and not (self.max_bpm or self._has_warned):
+        if self.max_bpm and round(highest) > self.max_bpm:
+            print_message(f"{grid.path}: warning: its beats need {highest:.0f} BPM, over --max-bpm")
+        elif highest > USUAL_CAP_BPM and not (self.max_bpm or self._has_warned):
             self._has_warned = True
             print_message(
                 f"{grid.path}: warning: a short beat has {highest:.0f} BPM. Ardour takes that; "

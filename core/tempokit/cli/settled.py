@@ -9,12 +9,12 @@ from typing import Any
 from tempokit.analysis.batch.run import Job, Outcome
 from tempokit.analysis.settings import is_compound
 from tempokit.beatgrid.grid import BeatGrid
+from tempokit.beatgrid.markers import PLAYED_TOLERANCE
 from tempokit.cli.batch import Batch
 from tempokit.cli.output import print_message
 from tempokit.errors import AudioError, TempoError
 from tempokit.library import range_around
 from tempokit.library.tagged_files import Shelf, TaggedFile, open_shelf
-from tempokit.ratios import TOLERANCE
 from tempokit.result import OUTSIDE_THE_RANGE
 
 
@@ -87,8 +87,7 @@ class Settled:
             return replace(grid, beats=(), numbers=(), meter=None, sections=())
         # The beats keep to levels that the music supports, which may not be the user's.
         if tempo and (usual := grid.usual_bpm):
-            # Twice the tolerance, because played beats scatter around their tempo.
-            is_far = abs(usual / tempo - 1) > 2 * TOLERANCE
+            is_far = abs(usual / tempo - 1) > PLAYED_TOLERANCE
             if is_far or OUTSIDE_THE_RANGE in outcome.estimate.warnings:
                 print_message(
                     f"{path}: warning: its grid is at {usual:.0f} BPM, not at your {tempo:g}"

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from tempokit.analysis.batch.run import Job
@@ -23,13 +23,18 @@ class TagStore:
     shelf: Shelf
     needs_tags: bool = True
     with_markers: bool = False
+    # These have been reported, and the grids' turn must not do so again.
+    _given_up: set[str] = field(default_factory=set)
 
     @contextmanager
     def opened(self, key: tuple[str, str | None]) -> Iterator[Song | None]:
         (path, audio), journal = key, self.shelf.journal
-        with journal.locked() if journal.is_writing else ExitStack(), self._going_on():
+        if path in self._given_up:
+            yield None
+            return
+        with journal.locked() if journal.is_writing else ExitStack(), self._going_on(path):
             song, is_ready = TaggedFile(self.shelf, path), False
-            with self._going_on():
+            with self._going_on(path):
                 if journal.is_writing:
                     song.tidy()
                 if not (is_ready := audio in (None, song.audio)):
@@ -56,7 +61,7 @@ class TagStore:
         waiting: dict[Job, TaggedFile] = {}
 
         def job_at(path: str) -> Job | None:
-            with self._going_on():
+            with self._going_on(path):
                 song = TaggedFile(self.shelf, path, self.needs_tags)
                 if (job := job_of(song)) and song.key:
                     waiting[job] = song
@@ -72,6 +77,8 @@ class TagStore:
                     self.batch.report(outcome)
                 if isinstance(analysis, Analysis) and has_pulse:
                     yield song, analysis
+                else:
+                    self._given_up.add(song.path)
 
     def report(self, song: Song | None, event: Event) -> None:
         self.batch.tally[event.what] += 1
@@ -81,8 +88,9 @@ class TagStore:
             write_line(f"{escaped_path(song.path)}: {event.detail}", sys.stdout)
 
     @contextmanager
-    def _going_on(self) -> Iterator[None]:
+    def _going_on(self, path: str) -> Iterator[None]:
         try:
             yield
         except (TagError, AudioError) as error:
+            self._given_up.add(path)
             self.batch.fail(error)

@@ -9,7 +9,7 @@ from pathlib import Path, PurePath
 from typing import IO, BinaryIO
 
 from tempokit.beatgrid.grid import BeatGrid
-from tempokit.beatgrid.markers import markers_of, tempos_of
+from tempokit.beatgrid.markers import is_at, markers_of, tempos_of
 from tempokit.export.checksums import BLANK_CHECKSUM
 from tempokit.export.markup import absolute, attributes, put
 from tempokit.export.recording import describe
@@ -31,8 +31,8 @@ class Collection:
         if NOT_XML.search(key := volume + folder + name):
             raise ValueError("its path has a character that NML cannot hold; rename it")
         about, markers, bpm = describe(grid), markers_of(grid), grid.estimate.bpm
-        # The lock keeps Traktor's own analysis from replacing the grid.
-        entry = attributes(TITLE=about.title, ARTIST=about.artist, LOCK=int(bool(markers)))
+        # The lock keeps Traktor's own analysis from replacing a grid that fits the tempo.
+        entry = attributes(TITLE=about.title, ARTIST=about.artist, LOCK=int(is_at(markers, bpm)))
         length = attributes(PLAYTIME=math.ceil(about.seconds), PLAYTIME_FLOAT=f"{about.seconds:f}")
         lines = [
             f"<ENTRY {entry}>",

@@ -2,17 +2,13 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, Literal
 
 from tempokit.beatgrid.clocks import offset_of
-from tempokit.beatgrid.markers import tempos_of
+from tempokit.beatgrid.markers import is_at, tempos_of
 from tempokit.errors import AudioError
 from tempokit.library.store import Event, Song, Store
-from tempokit.ratios import TOLERANCE
 from tempokit.tags.serato import Markers, markers_in
-
-# A mix has other tempos too.
-LEAST_SHARE_AT_THE_TEMPO = 0.2
 
 
 class Need(IntEnum):
@@ -50,10 +46,10 @@ class Grids:
                 with self.store.opened(then.key) as song:
                     if not (song and self._needs_beats(song, force)):
                         continue
-                    if analysis.markers and _is_at(analysis.markers, song.bpm):
+                    if analysis.markers and is_at(analysis.markers, song.bpm):
                         self._put(song, analysis.markers)
                     elif is_held:
-                        self._leave(song, f"the music has no beat at its tempo, {song.bpm:g}")
+                        self._leave(song, f"too few of its beats are at its tempo, {song.bpm:g}")
                     else:
                         keys.append(song.key)
         self._needs.clear()
@@ -67,11 +63,13 @@ class Grids:
         elif not tag.takes_a_grid:
             self.store.report(song, Event("in a format without grids"))
         elif markers != [] and not (song.has_our_grid or (force and self.add)):
-            self.store.report(song, Event("with another program's grid"))
-        elif song.has_our_grid and need == Need.KEEP and not force and _is_at(markers, song.bpm):
+            # Named only if it may no longer fit.
+            kind: Literal["left", "passed"] = "left" if need == Need.FOLLOW else "passed"
+            self.store.report(song, Event("with another program's grid", kind=kind))
+        elif song.has_our_grid and need == Need.KEEP and not force and is_at(markers, song.bpm):
             self.store.report(song, Event("already had a grid"))
         elif self.pretend:
-            self.store.report(song, Event("would get a grid", "a grid", "changed"))
+            self.store.report(song, Event("would get a grid", "a grid" + _instead(song), "changed"))
         else:
             return song.obstacle() is None
         return False
@@ -84,8 +82,8 @@ class Grids:
         moved = [(max(0.0, time + offset), beats) for time, beats in markers]
         if (text := song.tag.grid_for(moved, tempos_of(markers)[-1])) == song.tag.grid:
             return self.store.report(song, Event("already had a grid"))
+        detail = f"a grid of {len(markers)} markers{_instead(song)}"
         song.put_grid(text, joins=self._needs[song.key] == Need.FOLLOW)
-        detail = f"a grid of {len(markers)} markers"
         return self.store.report(song, Event("given a grid", detail, "changed"))
 
     def _leave(self, song: Song, cause: str) -> None:
@@ -100,10 +98,6 @@ class Grids:
             self.store.report(song, Event(what, "no grid", "changed"))
 
 
-def _is_at(markers: Markers | None, bpm: float | None) -> bool:
-    if not (markers and markers[1:] and bpm):
-        return False
-    # Twice the tolerance, because played beats scatter around their tempo.
-    runs = list(zip(tempos_of(markers), (beats for _, beats in markers), strict=False))
-    near = sum(beats for tempo, beats in runs if abs(tempo / bpm - 1) <= 2 * TOLERANCE)
-    return near >= LEAST_SHARE_AT_THE_TEMPO * sum(beats for _, beats in runs)
+def _instead(song: Song) -> str:
+    is_theirs = song.tag.grid and markers_in(song.tag.grid) != [] and not song.has_our_grid
+    return ", in place of another program's" if is_theirs else ""

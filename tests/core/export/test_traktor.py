@@ -12,7 +12,7 @@ from traktor_nml_utils import TraktorCollection
 import music
 from exports import ANY_GRID, WITHIN, Song, beats_of_markers, grid_of
 from support import cli, records
-from tempokit.beatgrid.markers import markers_of, tempos_of
+from tempokit.beatgrid.markers import is_at, markers_of, tempos_of
 from tempokit.export.traktor import location_of
 
 
@@ -40,6 +40,19 @@ def test_the_markers_give_every_beat_from_the_first_downbeat_on(grid):
 )
 def test_there_is_one_marker_for_each_change_and_the_first_is_on_a_downbeat(songs, markers):
     assert markers_of(grid_of(*songs)) == markers
+
+
+@pytest.mark.parametrize(
+    ("markers", "bpm", "fits"),
+    [
+        ([(0, 64), (32, 0)], 123, True),
+        ([(0, 64), (32, 0)], 128, False),
+        ([(0, 4), (2, 0)], 128, True),
+        ([(0, 8), (4, 64), (68, 0)], 120, False),
+    ],
+)
+def test_markers_fit_a_tempo_that_a_fair_share_of_their_beats_have(markers, bpm, fits):
+    assert is_at(markers, bpm) == fits
 
 
 def test_a_change_within_a_bar_is_followed_by_a_marker_on_the_next_downbeat():

@@ -80,7 +80,7 @@ def test_only_force_replaces_another_programs_grid_and_undo_brings_it_back(write
     assert "5 with another program's grid, 1 given a grid" in tag("--grid").stderr
     tag("--force")
     assert {serato.data_in(path) for path in paths} == {serato.THEIR_GRID}
-    tag("--grid", "--force")
+    assert tag("--grid", "--force").stdout.count("in place of another program's") == 5
     assert {serato.bpm_in(path) for path in (*paths, empty)} == {124}
     tag("--undo")
     assert {(TempoTag(each).bpm, serato.data_in(each)) for each in paths} == {
@@ -120,7 +120,7 @@ def test_it_follows_the_users_bars_a_move_and_a_tempo_typed_elsewhere(write):
     tag()
     assert serato.bpm_in(path) == 62
     TempoTag(path).write(101)
-    assert "no beat at its tempo, 101" in tag().stderr
+    assert "too few of its beats are at its tempo, 101" in tag().stderr
     assert serato.data_in(path) is None
 
 
@@ -153,3 +153,16 @@ def test_a_crash_around_the_write_loses_no_grid(write, is_written):
 @pytest.mark.parametrize("flag", ["--check", "--quick", "--start=3"])
 def test_what_a_grid_cannot_be_made_with(flag):
     assert "--grid and --" in cli("tag", "--grid", flag, ".", status=2).stderr
+
+
+def test_an_even_grid_goes_if_it_is_some_way_from_the_users_tempo(write):
+    path = write("a.flac")
+    tag("--grid")
+    assert "too few of its beats" in label(path, 116).stderr
+    assert serato.data_in(path) is None
+
+
+@pytest.mark.parametrize("flags", [(), ("--force",), ("--fix",)])
+def test_a_broken_file_fails_once(write, flags):
+    write("a.mp3").write_text("words")
+    assert tag("--grid", *flags, status=1).stderr.count("a.mp3") == 1

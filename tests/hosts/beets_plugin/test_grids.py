@@ -41,3 +41,10 @@ def test_only_force_replaces_another_programs_grid(library):
     assert serato.bpm_in(path) == 124
     library.beet("tempo", "--undo")
     assert path.read_bytes() == before
+
+
+def test_scrub_leaves_the_grid_though_it_comes_after_the_plugin(library):
+    library.track("a.mp3")
+    library.configure(others={"scrub": {}}, grid=True, range="90-170")
+    library.beet("import", library.inbox)
+    assert [serato.bpm_in(path) for path in paths(library)] == [124]
