@@ -4,8 +4,8 @@ from weakref import WeakValueDictionary
 
 from beets.library import Item, Library
 
+import tempokit
 from beets_tempo import fields, files, records
-from tempokit.library import Relative, closest
 
 
 def _was_copied_before(original: Item, tag: int | None) -> bool:
@@ -52,7 +52,6 @@ class Relatives:
                 continue
             matches = tag in (other.bpm, records.record_of(other).tag)
             owner = fields.owner(other) if matches else "user"
-            others.append(
-                (Relative(str(other.filepath), not _exists(other), matches, owner), other)
-            )
-        return closest(str(item.filepath), others)
+            facts = str(other.filepath), not _exists(other), matches, owner
+            others.append((tempokit.library.Relative(*facts), other))
+        return tempokit.library.closest(str(item.filepath), others)

@@ -9,11 +9,11 @@ import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from support import require_host, run
+from support import heed_ctrl_c, require_host, run
 
 # Some of them look for updates.
 OFFLINE = ("unshare", "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "-")
-PATIENCE_SECONDS = 60
+PATIENCE_SECONDS = 120
 
 
 def until(look, what):
@@ -63,6 +63,7 @@ class Desktop(ExitStack):
             stdout=log,
             stderr=log,
             start_new_session=True,
+            preexec_fn=heed_ctrl_c,
         )
         self.callback(end, process)
         return process

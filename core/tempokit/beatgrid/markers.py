@@ -10,7 +10,7 @@ from tempokit.ratios import TOLERANCE
 
 TOLERANCE_SECONDS = 0.001
 # Played beats scatter around their tempo, unless so many keep to one line.
-PLAYED_TOLERANCE, EVEN_BEATS = 2 * TOLERANCE, 12
+PLAYED_TOLERANCE, EVEN_BEATS = 2 * TOLERANCE, 8
 # A mix has other tempos too.
 LEAST_SHARE_AT_THE_TEMPO = 0.2
 

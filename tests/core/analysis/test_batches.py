@@ -12,7 +12,7 @@ from pytest import approx
 
 import faults
 import tempokit
-from support import TEMPOKIT, children_of, cli, records, run
+from support import TEMPOKIT, children_of, cli, heed_ctrl_c, records, run
 from tempokit.analysis.batch import mapping
 from tempokit.analysis.batch.run import Request, outcomes_of
 from tempokit.analysis.settings import Shortcuts
@@ -112,9 +112,7 @@ def test_the_command_ends_cleanly(song, ending, status):
     command = [*TEMPOKIT, "estimate", *[song] * 500]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     # A runner in the background ignores SIGINT, and its children would inherit that.
-    with subprocess.Popen(
-        command, **pipes, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
+    with subprocess.Popen(command, **pipes, preexec_fn=heed_ctrl_c) as process:
         process.stdout.readline()
         workers = children_of(process.pid)
         process.send_signal(signal.SIGINT) if ending == "ctrl-c" else process.stdout.close()

@@ -13,7 +13,7 @@ from pytest import approx
 from pythonosc.osc_message import OscMessage
 
 import music
-from support import ROOT, TEMPOKIT, cli, records, run
+from support import ROOT, TEMPOKIT, cli, heed_ctrl_c, records, run
 from tempokit import AudioError
 from tempokit.audio import streams
 
@@ -29,7 +29,9 @@ def wav(tmp_path_factory):
 @contextmanager
 def listening(wav, *arguments, **pipes):
     """The command, with all of the file written to a pipe that stays open."""
-    with subprocess.Popen([*TEMPOKIT, "live", "-", *arguments], **PIPES | pipes) as process:
+    with subprocess.Popen(
+        [*TEMPOKIT, "live", "-", *arguments], preexec_fn=heed_ctrl_c, **PIPES | pipes
+    ) as process:
         try:
             process.stdin.write(wav.read_bytes())
             process.stdin.flush()

@@ -15,9 +15,9 @@ from mediafile import MediaFile
 
 import music
 from beets_library import BEET, BeetsLibrary
-from support import ROOT, TEMPOKIT, children_of, cli, records, run
+from support import ROOT, TEMPOKIT, children_of, cli, heed_ctrl_c, records, run
 from systems import needs_linux, on
-from tempokit.export import rekordbox
+from tempokit.export import markup, rekordbox
 
 pytestmark = needs_linux
 both = pytest.mark.parametrize("system", ["win32", "darwin"])
@@ -147,7 +147,7 @@ def test_a_closed_pipe_is_a_quiet_end(tmp_path, mp3, env, call):
 def test_ctrl_c_is_a_quiet_end(mp3):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     # A runner in the background ignores SIGINT, and its children would inherit that.
-    pipes["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    pipes["preexec_fn"] = heed_ctrl_c
     call = [*TEMPOKIT, "estimate", "--jobs", "1", *[mp3] * 2000]
     with subprocess.Popen(call, env=on("win32"), start_new_session=True, **pipes) as command:
         command.stdout.readline()
@@ -189,7 +189,7 @@ def test_a_stuck_worker_does_not_outlive_a_killed_command(tmp_path):
 )
 def test_a_collections_locations(monkeypatch, path, location):
     kind = type("WindowsPath", (PureWindowsPath,), {"absolute": lambda self: self})
-    monkeypatch.setattr(rekordbox, "Path", kind)
+    monkeypatch.setattr(markup, "Path", kind)
     assert rekordbox._location(path) == location
 
 

@@ -2,7 +2,6 @@
 
 import math
 import os
-import signal
 import site
 import subprocess
 import sys
@@ -13,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, require_host, run
+from support import ROOT, heed_ctrl_c, require_host, run
 from vamp_tempo import TempoPlugin
 
 KEY = "tempokit:tempo"
@@ -37,7 +36,7 @@ def host(vamp_folder):
     options = {
         "env": os.environ | {"PYTHONPATH": str(ROOT / "tests")},
         "start_new_session": True,
-        "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        "preexec_fn": heed_ctrl_c,
     }
     return lambda *lines: run(sys.executable, "-c", HOST + "\n".join(lines), **options).stdout
 
