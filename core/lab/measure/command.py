@@ -14,7 +14,7 @@ PARTS = {
         *(papers.fixed, papers.novelty, papers.forest, papers.templates, papers.speeds),
         *(accuracy.tempo, accuracy.genres, accuracy.charted, accuracy.tapped, accuracy.pulseless),
         *(accuracy.tempocnn, default.adaptation),
-        *(rhythm.timing, rhythm.peer_beats, live.live, live.live_peers),
+        *(rhythm.timing, rhythm.peer_beats, live.live, live.live_lead, live.live_peers),
         *(library.fix, library.learn, accuracy.quick, learning.learning_curve),
     )
 }

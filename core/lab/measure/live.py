@@ -18,6 +18,7 @@ from tempokit import LiveTracker
 from tempokit.arrays import Array
 from tempokit.audio.files import AudioFile
 from tempokit.audio.mono import SAMPLE_RATE
+from tempokit.cli.live import DEVICE_LEAD_SECONDS
 from tempokit.model_file import write_model
 
 # A tracker is on the beat from the first of so many in a row that are right.
@@ -32,7 +33,18 @@ def live(corpus: Corpus) -> None:
     for name, score in _scores(corpus):
         scores[name].append(score)
     for name, own in scores.items():
-        print(f"{name}: mean {np.mean(own):.3f}, median {np.median(own):.3f} of {len(own)}")
+        print(f"{name}: {(np.median if 'median' in name else np.mean)(own):.3f} of {len(own)}")
+
+
+def live_lead(corpus: Corpus) -> None:
+    """As from a device, whose beats are foretold a little earlier."""
+    scores = [
+        f_measure(
+            _truth(case), _told(corpus, case.row, case.row["path"], lead=DEVICE_LEAD_SECONDS)[0]
+        )
+        for case in _gtzan(corpus)
+    ]
+    print(f"GTZAN, beat F, told {DEVICE_LEAD_SECONDS} s early: {np.mean(scores):.3f}")
 
 
 def live_peers(corpus: Corpus) -> None:
@@ -90,7 +102,7 @@ def _scores(corpus: Corpus) -> Scores:
         for path, (start, end, _) in zip(paths[1:], case.parts[1:], strict=True):
             if (truth := labelled.get(path)) is not None:
                 seconds = lock_seconds(truth, beats[(beats >= start) & (beats < end)] - start)
-                yield "sets, seconds until on the new beat", seconds
+                yield "sets, median seconds until on the new beat", seconds
                 yield "sets, on the new beat within 8 s", seconds <= 8
     for row in corpus.table("pulseless"):
         yield "sounds without a pulse, no beat", not len(_told(corpus, row, row["path"])[0])
@@ -106,9 +118,9 @@ def _truth(case: Case) -> Array:
     return case.beats
 
 
-def _told(corpus: Corpus, row: Row, *paths: str) -> Any:
+def _told(corpus: Corpus, row: Row, *paths: str, lead: float = 0.0) -> Any:
     """The times, tempos and numbers of the beats of these files, played one after the other."""
-    tracker = LiveTracker(SAMPLE_RATE, model=_model_without(corpus, int(row["fold"])))
+    tracker = LiveTracker(SAMPLE_RATE, model=_model_without(corpus, int(row["fold"])), lead=lead)
     beats = [beat for path in paths for beat in tracker.feed(decode(corpus.folder / path))]
     return np.reshape([(beat.time, beat.bpm, beat.number) for beat in beats], (-1, 3)).T
 

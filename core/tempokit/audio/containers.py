@@ -76,10 +76,7 @@ def open_pipe(descriptor: int) -> InputContainer:
         except OSError:  # PyAV would print a traceback
             return b""
 
-    try:
-        return _open(SimpleNamespace(read=read), None, "file", **AS_IT_ARRIVES)
-    except (av.FFmpegError, EOFError):
-        raise AudioError("not audio in a format that can be streamed, such as wav") from None
+    return _open(SimpleNamespace(read=read), None, "file", **AS_IT_ARRIVES)
 
 
 def format_of(container: av.container.Container) -> str:

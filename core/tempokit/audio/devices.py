@@ -1,20 +1,22 @@
 """A sound device's input, through PortAudio."""
 
+import atexit
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from queue import Empty, SimpleQueue
+from contextlib import contextmanager
+from queue import Queue
 from typing import Any
 
 from tempokit.arrays import Array
-from tempokit.audio.streams import Block
+from tempokit.audio.streams import Block, next_in
 from tempokit.errors import AudioError, UsageError
 
 BLOCK_SECONDS = 0.01
 # What the device holds while our process does not run.
 BUFFER_SECONDS = 0.2
-STALL_SECONDS = 3
+STALL_SECONDS, CLOSE_SECONDS = 3, 1
 # A block is stamped late by chance, but never early, so the earliest of so many tells the time.
 CLOCK_BLOCKS = 200
 
@@ -27,7 +29,7 @@ def device_blocks(name: str | None, on_loss: Callable[[], None]) -> Iterator[Blo
     portaudio = _portaudio()
     device = _find(portaudio, name)
     rate = round(device["default_samplerate"])
-    arrived: SimpleQueue[tuple[Array, float, bool]] = SimpleQueue()
+    arrived: Queue[tuple[Array, float, bool]] = Queue()
 
     def keep(samples: Array, count: int, clock: Any, status: Any) -> None:
         # Some systems give no times.
@@ -46,9 +48,9 @@ def device_blocks(name: str | None, on_loss: Callable[[], None]) -> Iterator[Blo
             BUFFER_SECONDS,
             callback=keep,
         )
-        with stream, suppress(Empty):
+        with _running(portaudio, stream):
             while True:
-                samples, start, is_after_a_loss = arrived.get(timeout=STALL_SECONDS)
+                samples, start, is_after_a_loss = next_in(arrived, STALL_SECONDS)
                 if is_after_a_loss:
                     zeros.clear()
                     on_loss()
@@ -57,7 +59,21 @@ def device_blocks(name: str | None, on_loss: Callable[[], None]) -> Iterator[Blo
                 yield Block(samples, rate, min(zeros))
     except portaudio.PortAudioError as error:
         raise AudioError(f"the device cannot be read ({error.args[0]})", device["name"]) from None
-    raise AudioError("the device has stopped sending sound", device["name"])
+    except AudioError:
+        raise AudioError("the device has stopped sending sound", device["name"]) from None
+
+
+@contextmanager
+def _running(portaudio: Any, stream: Any) -> Iterator[None]:
+    """PortAudio waits for a stalled device for ever as it closes, and again when Python ends."""
+    stream.start()
+    try:
+        yield
+    finally:
+        closing = threading.Thread(target=stream.close, daemon=True)
+        atexit.unregister(portaudio._exit_handler)
+        closing.start()
+        closing.join(CLOSE_SECONDS)
 
 
 def input_devices() -> list[str]:

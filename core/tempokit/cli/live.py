@@ -2,7 +2,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,7 @@ from tempokit.cli.beat_display import Lines, MovingLine
 from tempokit.cli.osc import OscSender
 from tempokit.cli.output import print_message, write_line
 from tempokit.cli.pipes import STDIN, descriptor_of, is_pipe
-from tempokit.errors import AudioError, UsageError
+from tempokit.errors import AudioError, UsageError, reason
 from tempokit.genres import FROM_TAG, NO_GENRE
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 MAX_LEAD_MS = 1000
 # A device's sound reaches us late. So its beats are foretold this much earlier, and then timed.
 DEVICE_LEAD_SECONDS = 0.15
+# After a hiccup, a beat that is this late would be a flash off the beat.
+STALE_SECONDS = 0.2
 
 
 @click.command("live")
@@ -64,7 +66,7 @@ def command(
     if source is not None and device is not None:
         raise UsageError("name a source or a --device, not both")
     sender = None if osc is None else OscSender(osc)
-    is_file = source is not None and not is_pipe(source) and not Path(source).is_fifo()
+    is_file = source is not None and _is_file(source)
     if source and is_file and choices["genre"] == FROM_TAG:
         choices["genre"] = _genre_tag(source)
     tempokit.LiveTracker(48000, **choices, lead=lead / 1000)  # refuses them before any waiting
@@ -79,8 +81,7 @@ def command(
                     sender.send(beat)
                 display.show(beat)
     except AudioError as error:
-        name = "standard input" if source == STDIN else source
-        raise AudioError(error.cause, error.path or name) from None
+        raise AudioError(error.cause, error.path or _name(source)) from None
     except KeyboardInterrupt:
         print_message("stopped")
         raise
@@ -95,9 +96,10 @@ def _on_time(
             ahead = lead + (0 if zero is None else DEVICE_LEAD_SECONDS)
             tracker = tempokit.LiveTracker(rate, channels=len(samples), lead=ahead, **choices)
         for beat in tracker.feed(samples):
-            if zero is not None:
-                time.sleep(max(0, zero + beat.time - lead - time.monotonic()))
-            yield beat
+            left = 0 if zero is None else zero + beat.time - lead - time.monotonic()
+            if left > -STALE_SECONDS:
+                time.sleep(max(0, left))
+                yield beat
         wait(seconds := seconds + len(samples[0]) / rate)
 
 
@@ -110,13 +112,31 @@ def _blocks(
         lost = partial(print_message, "warning: the device lost some sound")
         yield from devices.device_blocks(device, lost)
         return
-    damaged = cache(partial(print_message, f"{source}: warning: damaged frames were skipped"))
+    damaged = cache(
+        partial(print_message, f"{_name(source)}: warning: damaged frames were skipped")
+    )
     if is_file:
         yield from streams.file_blocks(source, damaged)
     else:
-        yield from streams.pipe_blocks(
-            descriptor_of(source) if is_pipe(source) else source, damaged
-        )
+        yield from streams.pipe_blocks(_descriptor(source), damaged)
+
+
+def _descriptor(pipe: str) -> int:
+    """A named pipe waits here for its writer."""
+    try:
+        return descriptor_of(pipe) if is_pipe(pipe) else os.open(pipe, os.O_RDONLY)
+    except OSError as error:
+        raise AudioError(reason(error)) from None
+
+
+def _is_file(source: str) -> bool:
+    with suppress(OSError):
+        return not (is_pipe(source) or Path(source).is_fifo())
+    return True  # the decoder will say what is wrong
+
+
+def _name(source: str | None) -> str | None:
+    return "standard input" if source == STDIN else source
 
 
 def _genre_tag(path: str) -> str:

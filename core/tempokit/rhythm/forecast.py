@@ -26,6 +26,7 @@ PERIODS = 60 / HYPOTHESES
 BARS = np.array([(meter, place) for meter in (2, 3, 4, 5, 7) for place in range(meter)])
 # A grid goes on from the last if its tempo and its phase are this near, as shares of a beat.
 SAME_TEMPO, SAME_PHASE = 0.06, 0.2
+OUTSIDE_WEIGHT = 0.01
 LEVELS = (1 / 4, 1 / 3, 1 / 2, 1, 2, 3, 4)
 # For each pair of hypotheses, 1 if they are within 4% of being levels of one pulse.
 SAME_PULSE = 1.0 * sum(
@@ -70,8 +71,7 @@ class Grid(NamedTuple):
 
 class Forecaster:
     def __init__(self, bpm_range: BpmRange | None) -> None:
-        self._range = bpm_range or (0.0, np.inf)
-        self._allowed = _hypotheses_in(*self._range)
+        self._weights = _weights_in(*bpm_range) if bpm_range else np.ones(len(HYPOTHESES))
         self._tempos, self._bars = np.zeros(len(HYPOTHESES)), np.zeros(len(BARS))
         self._grid: Grid | None = None
         self._age = 0.0
@@ -95,7 +95,7 @@ class Forecaster:
             time, period, support = _refitted(beats, time, period)
 
         bars = _bar_scores(beats, long.downbeats, time, period, long.meters[tempo])
-        bpm = float(np.clip(60 / period, *self._range))
+        bpm = float(60 / period)
         if last and _goes_on(last, np.array(time), np.array(period)):
             moved = round((time - last.time) / period)
             earlier = np.arange(len(BARS)) - BARS[:, 1] + (BARS[:, 1] - moved) % BARS[:, 0]
@@ -117,19 +117,20 @@ class Forecaster:
         fit /= fit.max()
         self._tempos *= (exp(-1 / costs.TEMPO_MEMORY_SECONDS) * fit**costs.CHANGE_RATE) ** elapsed
         self._tempos += long.weight * long.tempos * fit + short.weight * short.tempos
-        odds = self._tempos * self._allowed + 1e-12
+        odds = self._tempos * self._weights + 1e-12
         scores = costs.TEMPO_WEIGHT * np.log(odds / odds.sum() + costs.TEMPO_DOUBT)
-        return np.where(self._allowed, scores, -np.inf)
+        return np.where(self._weights, scores, -np.inf)
 
 
-def _hypotheses_in(low: float, high: float) -> Array:
-    """With those just outside, so that a narrow range has one too."""
-    step = HYPOTHESES[1] / HYPOTHESES[0]
-    allowed = (low / step < HYPOTHESES) & (high * step > HYPOTHESES)
-    if not allowed.any():
+def _weights_in(low: float, high: float) -> Array:
+    """Of the hypotheses. If a narrow range holds no level, the octave around it has one."""
+    centre, step = (low * high) ** 0.5, HYPOTHESES[1] / HYPOTHESES[0]
+    is_inside = (low / step < HYPOTHESES) & (high * step > HYPOTHESES)
+    weights = np.maximum(is_inside, OUTSIDE_WEIGHT * (abs(np.log2(HYPOTHESES / centre)) <= 0.5))
+    if not weights.any():
         known = f"{HYPOTHESES[0]:.0f} to {HYPOTHESES[-1]:.0f} BPM"
         raise UsageError(f"live beats are followed from {known}, and the range lies outside that")
-    return allowed
+    return weights
 
 
 def _goes_on(last: Grid, times: Array, periods: Array) -> Array:

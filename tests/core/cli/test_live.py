@@ -110,11 +110,22 @@ def test_a_stream_may_change_its_rate(tmp_path):
     assert sum(len(block.samples[0]) for block in blocks) / 44100 == approx(4, abs=0.2)
 
 
+def test_a_chain_of_formats_is_followed_in_a_file_and_named_in_a_stream(tmp_path):
+    links = [
+        music.write(tmp_path / f"{r}.ogg", music.loop(120, 4, rate=r), r) for r in (44100, 32000)
+    ]
+    (chain := tmp_path / "chain.ogg").write_bytes(b"".join(each.read_bytes() for each in links))
+    assert records(cli("live", chain, "--format", "json"))[-1]["time"] > 7
+    with subprocess.Popen(["cat", chain], stdout=subprocess.PIPE) as cat:
+        assert "in another format" in cli("live", "-", stdin=cat.stdout, status=1).stderr
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
         (["-"], 1, "standard input: not audio in a format that can be streamed"),
         (["missing.wav"], 1, "missing.wav: "),
+        (["x" * 300], 1, "too long"),
         (["-", "--device", "1"], 2, "not both"),
         (["-", "--osc", "9000"], 2, "needs a host and a port"),
         (["-", "--osc", "127.0.0.1:99999"], 2, "needs a host and a port"),

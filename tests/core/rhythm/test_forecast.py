@@ -87,11 +87,13 @@ def test_peaks_without_a_pulse_give_no_beat():
     assert {grid for _, grid in forecasts(at(120, 20), lambda _: near(120), pulse=0.1)} == {None}
 
 
-@pytest.mark.parametrize(("bpm_range", "bpm"), [((50, 100), 70), ((139.9, 140.1), 140)])
-def test_a_range_chooses_the_level(bpm_range, bpm):
+@pytest.mark.parametrize(
+    ("bpm_range", "bpm"),
+    [((50, 100), 70), ((139.9, 140.1), 140), ((150, 180), 140), ((80, 85), 70)],
+)
+def test_a_range_chooses_the_nearest_level(bpm_range, bpm):
     found = list(forecasts(at(140, 40), lambda _: near(140, 140, 70), bpm_range=bpm_range))
-    assert all(bpm_range[0] <= grid.bpm <= bpm_range[1] for _, grid in found)
-    assert found[-1][1].bpm == approx(bpm, abs=0.2)
+    assert {round(grid.bpm) for now, grid in found if now > 4} == {bpm}
 
 
 def test_a_range_beyond_all_tempos_is_refused():

@@ -82,18 +82,27 @@ def test_played_clicks_come_out_as_osc_messages_on_time(desktop):
     for lead, (_, times) in receivers.items():
         errors = np.abs(np.subtract.outer(clicks - lead, times)).min(axis=1)
         assert np.median(errors) < 0.025
+        assert sum(clicks[0] - 0.3 < each < clicks[-1] + 0.2 for each in times) <= len(clicks)
 
 
-def test_a_device_that_vanishes_ends_it_with_a_message(desktop):
+@pytest.mark.parametrize("is_gone", [True, False])
+def test_a_device_that_vanishes_or_stalls_ends_it_with_a_message(desktop, is_gone):
     process = listen(desktop)
-    end(desktop.sound)
+    if is_gone:
+        end(desktop.sound)
+    else:
+        run("pactl", "suspend-sink", "null", 1, env=desktop.environment)
     assert process.wait(60) == 1
     assert "tempokit: pulse: the device " in output_of(desktop, process)
     assert "Traceback" not in output_of(desktop, process)
 
 
-def test_ctrl_c_ends_it_cleanly(desktop):
+def test_a_pause_does_not_end_it_and_ctrl_c_does(desktop):
     process = listen(desktop)
+    process.send_signal(signal.SIGSTOP)
+    time.sleep(3.5)
+    process.send_signal(signal.SIGCONT)
+    time.sleep(0.5)
     process.send_signal(signal.SIGINT)
     assert process.wait(60) == 130
     assert output_of(desktop, process).endswith("tempokit: stopped\n")
