@@ -49,7 +49,7 @@ class _Plugin(ctypes.Structure):
 
 def check(folder: Path) -> float:
     """The tempo that the installed plugin finds in clicks at ``CLICK_BPM``."""
-    path = folder.absolute() / compiler.LIBRARY_FILE
+    path = folder.absolute() / compiler.library_file()
     if not path.exists():
         raise TempoError("not installed; run: tempokit vamp install", path)
     entry: Any = ctypes.CDLL(str(path)).vampGetPluginDescriptor

@@ -19,6 +19,8 @@ def default_folder() -> Path:
     listed = [folder for folder in os.environ.get("VAMP_PATH", "").split(os.pathsep) if folder]
     if listed:
         return Path(listed[0]).expanduser()
+    if sys.platform == "win32":
+        return Path(os.environ.get("PROGRAMFILES", "C:/Program Files"), "Vamp Plugins")
     return Path.home() / ("Library/Audio/Plug-Ins/Vamp" if sys.platform == "darwin" else "vamp")
 
 
@@ -29,7 +31,7 @@ def install(folder: Path, own_model: Path | None = None) -> list[Path]:
     ours = _receipt(folder)
     model = str(own_model.absolute()) if own_model else worker_file.own_model(folder)
     files = {
-        compiler.LIBRARY_FILE: _library(),
+        compiler.library_file(): _library(),
         f"{descriptors.LIBRARY}.cat": generated.category_file().encode(),
         f"{descriptors.LIBRARY}.n3": generated.rdf_file().encode(),
         worker_file.NAME: worker_file.content(model),
@@ -44,7 +46,7 @@ def install(folder: Path, own_model: Path | None = None) -> list[Path]:
                 "not installed by tempokit; move it away first", folder / name
             )
     files[RECEIPT] = json.dumps({name: _digest(data) for name, data in files.items()}).encode()
-    folder.mkdir(parents=True, exist_ok=True)
+    _check_writable(folder)
     for name, content in files.items():
         # Replaced and not rewritten, because a running host may have the old library mapped.
         tempokit.save_file(folder / name, content)
@@ -67,12 +69,23 @@ def uninstall(folder: Path) -> tuple[list[Path], list[Path]]:
     return removed, changed
 
 
+def _check_writable(folder: Path) -> None:
+    """Windows has only a folder for all users."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        (probe := folder / f"{RECEIPT}.new").touch()
+        probe.unlink()
+    except PermissionError:
+        advice = "run this as an administrator, or set VAMP_PATH to a folder of your own"
+        raise tempokit.TempoError(f"permission denied; {advice}", folder) from None
+
+
 def _library() -> bytes:
-    if (built := compiler.NATIVE / compiler.LIBRARY_FILE).exists():
+    if (built := compiler.NATIVE / compiler.library_file()).exists():
         return built.read_bytes()
     with tempfile.TemporaryDirectory() as folder:
-        compiler.compile_library(Path(folder, compiler.LIBRARY_FILE))
-        return Path(folder, compiler.LIBRARY_FILE).read_bytes()
+        compiler.compile_library(Path(folder, compiler.library_file()))
+        return Path(folder, compiler.library_file()).read_bytes()
 
 
 def _receipt(folder: Path) -> dict[str, str]:

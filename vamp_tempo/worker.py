@@ -1,4 +1,4 @@
-"""The process that the C library starts. It runs the plugin for the socket on its stdin."""
+"""The process that the C library starts. It runs the plugin for the socket or pipe on its stdin."""
 
 import math
 import os

@@ -48,7 +48,7 @@ static bool start(Plugin *plugin) {
     unsigned char *ready = worker_reply(worker, MESSAGE_READY, &length);
     if (!ready) worker_stop(worker);
     free(ready);
-    return worker->pid != 0;
+    return worker->id != 0;
 }
 
 static int initialise(void *handle, unsigned channels, unsigned step_size, unsigned block_size) {
@@ -154,7 +154,6 @@ static const VampPluginDescriptor DESCRIPTOR = {
     .releaseFeatureSet = release_features,
 };
 
-__attribute__((visibility("default"))) const VampPluginDescriptor *vampGetPluginDescriptor(
-    unsigned host_version, unsigned index) {
+EXPORTED const VampPluginDescriptor *vampGetPluginDescriptor(unsigned host_version, unsigned index) {
     return host_version >= API_VERSION && index == 0 ? &DESCRIPTOR : NULL;
 }

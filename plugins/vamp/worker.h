@@ -1,15 +1,9 @@
 /* The Python worker process, and the messages to and from it (see vamp_tempo/protocol.py). */
 #pragma once
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-#include <sys/types.h>
+#include "process.h"
 
-/* All zero means not running. Any failure prints its cause once and stops the worker. */
-typedef struct {
-    pid_t pid;
-    int socket;
-} Worker;
+/* Any failure prints its cause once and stops the worker. */
+typedef Process Worker;
 
 bool worker_start(Worker *);
 void worker_stop(Worker *);
