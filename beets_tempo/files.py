@@ -85,7 +85,7 @@ def is_news(item: Item, tag: int | None) -> bool:
         return tag != seen
     if not fields.is_owned(item):
         return True
-    # The first release kept no record. It left `mtime` at 0 unless the file was in step.
+    # `bpm_history` 1 came with no record, and left `mtime` at 0 unless the file was in step.
     if item.mtime:
         with suppress(OSError):
             return item.current_mtime() > item.mtime

@@ -62,7 +62,7 @@ def said_change(bars: dict[str, Any]) -> fields.Change:
 def record_of(item: Item) -> Record:
     stored = _parsed(item, fields.RECORD)
     if stored is None:
-        # The first release kept no record. Its speed followed from the exact tempo.
+        # `bpm_history` 1 came with no record. Its speed followed from the exact tempo.
         exact = fields.own(item, fields.EXACT)
         return Record(speed=tempokit.speed_of(exact) if tempokit.is_tempo(exact) else None)
     if not isinstance(stored, dict) or stored.get("version") != RECORD_VERSION:

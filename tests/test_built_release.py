@@ -18,7 +18,7 @@ from tempokit import TempoTag, __version__
 
 pytestmark = pytest.mark.release
 BUILT = ROOT / "build/release"
-PYTHON, HOST = BUILT / "windows/python.exe", BUILT / "windows/Library/bin/vamp-simple-host.exe"
+PYTHON, HOST = BUILT / "windows/python.exe", BUILT / "sdk/vamp-simple-host.exe"
 
 
 @pytest.fixture(autouse=True)

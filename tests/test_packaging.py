@@ -29,10 +29,10 @@ def tag_review_and_beats(tempokit, packages, folder, outside):
             (bare / entry.name).symlink_to(entry)
     everything = libraries.read_text()
     libraries.write_text(str(bare))
-    assert '"tempokit[tags]"' in run(tempokit, "tag", song, status=2, **outside).stderr
+    assert "pip install mutagen" in run(tempokit, "tag", song, status=2, **outside).stderr
     review = run(tempokit, "review", song, "--below", 1, "-o", "page.html", **outside)
     assert "1 track to review" in review.stdout
-    assert '"tempokit[tags]"' in review.stderr
+    assert "pip install mutagen" in review.stderr
     assert "class Player" in (folder / "page.html").read_text(encoding="utf-8")
     for name in ("json", "beats", "audacity", "jams", "midi", "rekordbox", "click"):
         run(tempokit, "beats", song, "--format", name, "-o", "exports/", **outside)

@@ -21,7 +21,7 @@ SETUP = struct.Struct("=fII")
 # Seconds; the step's float32 samples follow, channel by channel.
 TIMESTAMP = struct.Struct("=d")
 # FINISH holds the number of outputs that the library knows, so that it outlasts an upgrade of the
-# Python side. The first release's sends nothing, and knows this many.
+# Python side. A library that sends nothing knows this many.
 FIRST_OUTPUTS = 8
 # FEATURES holds, for each output, a count and that many features.
 COUNT = struct.Struct("=I")

@@ -7,7 +7,7 @@ on first use, so that a host can import this package without paying for numpy or
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from tempokit import descriptors, library, limits, metrics

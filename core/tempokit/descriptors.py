@@ -79,6 +79,18 @@ def beat_spectrum(
     (equation 3 in 2014, and 2 in 2017): each tempo's magnitude plus those at twice and four times
     that tempo. ``bpms`` then ends at 161.5, and the highest peak from 30 BPM on is the dominant
     pulse T.
+
+    Args:
+        source: A file, or samples as for ``estimate``.
+        sample_rate: In Hz. For arrays only, and required there.
+        enhanced: Give B_E.
+
+    Returns:
+        A ``Spectrum``, shaped as above.
+
+    Raises:
+        AudioError: The audio cannot be read, is silent, or is shorter than 2 s.
+        UsageError: An argument is wrong.
     """
     values = pulse.beat_spectrum(_read(source, sample_rate, ONSET_POWER))
     bpms = np.arange(len(values)) * pulse.BPM_PER_BIN
@@ -100,10 +112,19 @@ def spectral_novelty(
     they are empty for audio that is shorter than the kernel, by default 3.8 s.
 
     Args:
+        source: A file, or samples as for ``estimate``.
+        sample_rate: In Hz. For arrays only, and required there.
         kernel_length: L, in frames 46 ms apart, from 2 to 1024. The paper has 82 in Figure 1 and
             equation 5, and 64 for the thresholds of Table 1.
         similarity: ``"exponential"``, for exp(cosine - 1) as in the authors' library, or
             ``"cosine"``, as the paper prints it.
+
+    Returns:
+        A ``Series``, shaped as above.
+
+    Raises:
+        AudioError: The audio cannot be read, is silent, or is shorter than 2 s.
+        UsageError: An argument is wrong.
     """
     if not isinstance(kernel_length, Integral) or not 2 <= kernel_length <= MAX_KERNEL_LENGTH:
         raise UsageError(
@@ -126,6 +147,18 @@ def log_beat_spectrum(
     ``bpms`` is ``(10,)``, the bands' geometric centres. ``values`` is ``(10,)``, and its highest
     is 1. With ``multiband`` it is LBS_M, ``(5, 10)``: one such row each for 30-110, 100-220,
     200-440, 400-880 and 800-1600 Hz.
+
+    Args:
+        source: A file, or samples as for ``estimate``.
+        sample_rate: In Hz. For arrays only, and required there.
+        multiband: Give LBS_M.
+
+    Returns:
+        A ``Spectrum``, shaped as above.
+
+    Raises:
+        AudioError: The audio cannot be read, is silent, or is shorter than 2 s.
+        UsageError: An argument is wrong.
     """
     bpms = np.sqrt(lbs.EDGES_BPM[:-1] * lbs.EDGES_BPM[1:])
     if multiband:
@@ -139,6 +172,17 @@ def spectral_flatness(source: Source, *, sample_rate: float | None = None) -> Se
 
     ``times`` and ``values`` are ``(frames,)``, 21.5 a second. Values run from 0, a pure tone, to
     1, a flat spectrum, and are NaN in digital silence.
+
+    Args:
+        source: A file, or samples as for ``estimate``.
+        sample_rate: In Hz. For arrays only, and required there.
+
+    Returns:
+        A ``Series``, shaped as above.
+
+    Raises:
+        AudioError: The audio cannot be read, is silent, or is shorter than 2 s.
+        UsageError: An argument is wrong.
     """
     values = _read(source, sample_rate, flatness.SPECTRAL_FLATNESS)[flatness.SPECTRAL_FLATNESS]
     return Series(_frame_times(values), values)
@@ -151,6 +195,17 @@ def temporal_flatness(source: Source, *, sample_rate: float | None = None) -> Se
     Values lie between 0, for sharp onsets, and 1, and are NaN in digital silence. A steady sound
     stays below 1, because the power in its bins still varies: white noise gives 0.56, and a sine
     about 0.5 to 0.9.
+
+    Args:
+        source: A file, or samples as for ``estimate``.
+        sample_rate: In Hz. For arrays only, and required there.
+
+    Returns:
+        A ``Series``, shaped as above.
+
+    Raises:
+        AudioError: The audio cannot be read, is silent, or is shorter than 2 s.
+        UsageError: An argument is wrong.
     """
     values = _read(source, sample_rate, flatness.TEMPORAL_FLATNESS)[flatness.TEMPORAL_FLATNESS]
     centre = (flatness.TEMPORAL_WINDOW - 1) / 2 / SCHREIBER_FRAMING.frame_rate
@@ -168,7 +223,16 @@ def spectral_templates(
     at 2,584 BPM, so for a tempo above 323 the top columns only repeat its last bin.
 
     Args:
+        source: A file, or samples as for ``estimate``.
+        sample_rate: In Hz. For arrays only, and required there.
         bpm: The tempo. By default, the one that the strategy ``templates`` finds.
+
+    Returns:
+        A ``SpectralTemplates``, shaped as above.
+
+    Raises:
+        AudioError: The audio cannot be read, is silent, or is shorter than 2 s.
+        UsageError: An argument is wrong.
     """
     tempo = None if bpm is None else checked_bpm(bpm)
     features = _read(source, sample_rate, templates.ONSET_ENERGY)
@@ -189,6 +253,17 @@ def interval_reliability(source: Source, *, sample_rate: float | None = None) ->
     ``intervals`` and ``values`` are ``(112,)``, from 0.104 to 1.393 s. The values add up to 1
     however faint the onsets are, even for a steady sine, so they do not tell whether there is a
     pulse. The peak is not the tempo: multiples of the beat's interval score as well as it does.
+
+    Args:
+        source: A file, or samples as for ``estimate``.
+        sample_rate: In Hz. For arrays only, and required there.
+
+    Returns:
+        A ``Reliability``, shaped as above.
+
+    Raises:
+        AudioError: The audio cannot be read, is silent, or is shorter than 2 s.
+        UsageError: An argument is wrong.
     """
     values = intervals.mean_reliability(_read(source, sample_rate, intervals.ONSET_DEGREE))
     return Reliability(intervals.INTERVALS / intervals.FRAMING.frame_rate, values)

@@ -44,13 +44,35 @@ class McNemar(TypedDict):
 
 
 def accuracy1(estimates: Iterable[float | None], truths: Iterable[float]) -> float:
-    """The share of estimates within 4% of their truth."""
+    """The share of estimates within 4% of their truth.
+
+    Args:
+        estimates: A tempo for each recording. None, NaN and 0 count as wrong.
+        truths: The true tempos, in the same order.
+
+    Returns:
+        From 0 to 1.
+
+    Raises:
+        UsageError: The two differ in length or are empty, or a value is no tempo.
+    """
     classes = _error_classes(estimates, truths)
     return classes.count("1") / len(classes)
 
 
 def accuracy2(estimates: Iterable[float | None], truths: Iterable[float]) -> float:
-    """The share of estimates within 4% of 1, 2, 3, 1/2 or 1/3 times their truth."""
+    """The share of estimates within 4% of 1, 2, 3, 1/2 or 1/3 times their truth.
+
+    Args:
+        estimates: A tempo for each recording. None, NaN and 0 count as wrong.
+        truths: The true tempos, in the same order.
+
+    Returns:
+        From 0 to 1.
+
+    Raises:
+        UsageError: The two differ in length or are empty, or a value is no tempo.
+    """
     classes = _error_classes(estimates, truths)
     return sum(name in ACCURACY2_CLASSES for name in classes) / len(classes)
 
@@ -58,8 +80,17 @@ def accuracy2(estimates: Iterable[float | None], truths: Iterable[float]) -> flo
 def error_class(estimate: float | None, truth: float) -> str:
     """One estimate over its truth, within 4%, as a word.
 
-    ``"1"`` is right; then come ``"2"``, ``"3"``, ``"4"``, ``"3/2"``, ``"4/3"``, ``"5/4"`` and their
-    reciprocals, such as ``"1/2"``; ``"0"`` is anything else. Where two overlap, it is the nearer.
+    Args:
+        estimate: A tempo, or None.
+        truth: The true tempo.
+
+    Returns:
+        ``"1"`` if it is right; ``"2"``, ``"3"``, ``"4"``, ``"3/2"``, ``"4/3"``, ``"5/4"`` or their
+        reciprocals, such as ``"1/2"``; and ``"0"`` for anything else. Where two overlap, it is the
+        nearer.
+
+    Raises:
+        UsageError: The truth is no tempo.
     """
     if not 0 < (true_bpm := _number(truth, "a true tempo")) < math.inf:
         raise UsageError(f"a true tempo must be above 0 and finite, not {true_bpm:g}")
@@ -73,8 +104,15 @@ def error_class(estimate: float | None, truth: float) -> str:
 def mcnemar(first: Iterable[bool], second: Iterable[bool]) -> McNemar:
     """The exact two-sided test of whether two estimators differ.
 
-    Each argument says, recording by recording, whether that estimator was right. The result
-    counts those that ``only_first`` and ``only_second`` got right, and has the p-value ``p``.
+    Args:
+        first: Recording by recording, whether one estimator was right.
+        second: The same for the other.
+
+    Returns:
+        The counts that ``only_first`` and ``only_second`` got right, and the p-value ``p``.
+
+    Raises:
+        UsageError: The two differ in length, or hold anything but true and false.
     """
     pairs = _pairs(first, second)
     for index, pair in enumerate(pairs):

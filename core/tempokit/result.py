@@ -20,13 +20,22 @@ OUTSIDE_THE_RANGE = "no level of the pulse lies inside the tempo range"
 
 
 def speed_of(bpm: float) -> Speed:
-    """The speed class of a tempo: slow below 90, fast from 130."""
+    """The speed class of a tempo.
+
+    Args:
+        bpm: The tempo.
+
+    Returns:
+        ``"slow"`` below 90, ``"fast"`` from 130, and else ``"medium"``.
+    """
     # Rounded as a tag is, so that 129.99 and 130.01 share a class.
     whole = round(bpm)
     return "slow" if whole < SLOW_BELOW_BPM else "medium" if whole < FAST_FROM_BPM else "fast"
 
 
 class Candidate(NamedTuple):
+    """A possible tempo, with its probability from 0 to 1."""
+
     bpm: float
     probability: float
 
@@ -47,7 +56,7 @@ class Tempogram(NamedTuple):
 
 
 class Section(NamedTuple):
-    """A part with its own tempo."""
+    """A part with its own ``bpm``, from ``start`` to ``end`` in seconds."""
 
     start: float
     end: float
@@ -65,8 +74,17 @@ def _nothing() -> Array:
 class Timeline:
     """The recording over time. Without a pulse it has no beats, tempo curve, bars or sections.
 
-    ``beat_numbers`` has each beat's place in its bar, from 1; ``downbeats`` are those with a 1.
-    ``meter`` is the number of beats in most bars.
+    Attributes:
+        beats: Seconds on the file's clock, at the level of ``bpm``.
+        tempo_curve: The tempo each second. It stays within a factor of 1.6 of its section's tempo,
+            so that it cannot jump an octave.
+        onset_strength: How strongly a sound starts, 49 times a second.
+        novelty: How much the sound changes, 21.5 times a second.
+        tempogram: The evidence for each tempo, once a second.
+        downbeats: The beats that start a bar.
+        meter: The number of beats in most bars, from 2 to 8 unless you name another.
+        sections: The parts that have their own tempo. They cover the recording.
+        beat_numbers: Each beat's place in its bar, from 1.
     """
 
     beats: Array
@@ -84,10 +102,18 @@ class Timeline:
 class Estimate:
     """The tempo of one recording. Without a pulse, ``bpm``, ``speed`` and ``steady`` are None.
 
-    ``candidates`` are ranked, and the first is the answer. ``steady`` is also None from a
-    strategy that does not follow the tempo over time. ``timeline`` is there when asked for.
-    ``meter_template`` comes from the strategy ``meter`` alone. ``genre`` names the genre whose
-    tempos were preferred, or several between commas; None if none was.
+    Attributes:
+        bpm: Beats per minute.
+        confidence: From 0 to 1. With ``fusion``, the chance that ``bpm`` is right.
+        candidates: The likeliest tempos, ranked. The first is the answer.
+        speed: ``"slow"``, ``"medium"`` or ``"fast"``.
+        steady: Whether one tempo holds throughout. None if that is unknown.
+        strategy: The name of the one that answered.
+        duration: Of what was analysed, in seconds.
+        warnings: Such as that a part of the file could not be decoded.
+        meter_template: From the strategy ``meter`` alone.
+        genre: The genre whose tempos were preferred, or several between commas, or None.
+        timeline: The beats and curves, if they were asked for.
     """
 
     bpm: float | None

@@ -40,6 +40,10 @@ REFUSALS |= {errno.EROFS}
 def save_file(path: str | os.PathLike[str], content: bytes) -> None:
     """Create or replace a file, whole or not at all. A link is replaced, not followed.
 
+    Args:
+        path: The file.
+        content: All of its bytes.
+
     Raises:
         TempoError: It cannot be written.
     """

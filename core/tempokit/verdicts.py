@@ -30,7 +30,14 @@ Odds = Callable[[float, Fraction | None], float]
 
 
 def is_tempo(bpm: float | None) -> bool:
-    """Whether a stored number counts as a tempo: from 20 to 600."""
+    """Whether a stored number counts as a tempo.
+
+    Args:
+        bpm: The number, or None.
+
+    Returns:
+        True from 20 to 600.
+    """
     return bpm is not None and LOWEST_BPM <= bpm <= HIGHEST_BPM
 
 
@@ -46,11 +53,25 @@ class Verdict(NamedTuple):
         return self.level == 1
 
     def is_fixable(self, confidence: float = FIX_CONFIDENCE) -> bool:
-        """Whether the stored tempo is at a wrong level, with at least this confidence."""
+        """Whether ``--fix`` would mend the stored tempo.
+
+        Args:
+            confidence: The least that it takes; by default ``FIX_CONFIDENCE``.
+
+        Returns:
+            True if the stored tempo is at a wrong level, that surely.
+        """
         return self.level not in (None, 1) and self.estimate.confidence >= confidence
 
     def comparison(self, stored: float) -> str:
-        """The stored tempo beside the likeliest one, in words."""
+        """The stored tempo beside the likeliest one.
+
+        Args:
+            stored: The tempo that was judged.
+
+        Returns:
+            The words that ``--check`` prints.
+        """
         bpm, confidence = self.estimate.bpm or 0, self.estimate.confidence
         factor = self.level or f"{bpm / stored:.2f}"
         found = f"found {bpm:.2f}, factor {factor}, confidence {confidence:.2f}"
@@ -62,7 +83,18 @@ def as_genre(estimate: Estimate) -> str:
 
 
 def judge_tempo(stored: float, estimate: Estimate) -> Verdict:
-    """The likeliest candidate in the light of the stored tempo, with that likelihood."""
+    """Judge a stored tempo, as ``--check`` does for a single file.
+
+    Args:
+        stored: The tempo of a tag.
+        estimate: The same recording's.
+
+    Returns:
+        A ``Verdict``, with the likeliest candidate in the light of the stored tempo.
+
+    Raises:
+        UsageError: ``stored`` is no tempo, or the estimate has no pulse.
+    """
     if not is_tempo(stored):
         raise UsageError(f"a tempo must be from {LOWEST_BPM} to {HIGHEST_BPM}, not {stored!r}")
     if not estimate.candidates:

@@ -14,8 +14,18 @@ from tempokit.result import BpmRange, Estimate
 class Analyser:
     """Call ``feed`` with each block of a recording, then ``finish``. It is then ready for the next.
 
-    ``channels`` is needed only if a block can hold fewer samples than channels. The other
-    options are those of ``estimate``.
+    Args:
+        sample_rate: In Hz.
+        channels: Needed only if a block can hold fewer samples than channels.
+        strategy: As for ``estimate``.
+        model: As for ``estimate``.
+        bpm_range: As for ``estimate``.
+        timeline: As for ``estimate``.
+        genre: As for ``estimate``.
+
+    Raises:
+        ModelError: The model file cannot be used.
+        UsageError: An argument is wrong.
     """
 
     def __init__(
@@ -41,7 +51,14 @@ class Analyser:
         self._channels = self._stated_channels
 
     def feed(self, block: ArrayLike) -> None:
-        """Add samples of any length. An ``AudioError``, here or from ``finish``, also resets."""
+        """Add samples.
+
+        Args:
+            block: Samples of any length, shaped as for ``estimate``.
+
+        Raises:
+            AudioError: They are not audio. All that was fed is then forgotten.
+        """
         try:
             samples = channels_first(block, self._channels)
             if samples.size:
@@ -53,7 +70,18 @@ class Analyser:
             raise
 
     def finish(self, *, bpm: float | None = None) -> Estimate:
-        """The result for all that was fed. With ``bpm``, correct that tempo."""
+        """Analyse all that was fed, and forget it.
+
+        Args:
+            bpm: A tempo to correct, as in ``correct``.
+
+        Returns:
+            The ``Estimate``.
+
+        Raises:
+            AudioError: What was fed is not audio.
+            UsageError: ``bpm`` is no tempo.
+        """
         given = None if bpm is None else checked_bpm(bpm)
         try:
             for mono in self._stream.flush():

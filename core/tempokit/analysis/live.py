@@ -38,8 +38,12 @@ LATE_SHARE, GAP_SHARE = 0.1, 0.6
 class Beat:
     """One beat of live sound.
 
-    ``time`` is in seconds of input. ``number`` is its place, from 1, in a bar of ``meter`` beats.
-    ``confidence``, from 0 to 1, is how clearly the latest beats were heard.
+    Attributes:
+        time: In seconds of input.
+        bpm: The present tempo.
+        number: Its place in the bar, from 1.
+        meter: The number of beats in the bar.
+        confidence: From 0 to 1: how clearly the latest beats were heard.
     """
 
     time: float
@@ -52,8 +56,17 @@ class Beat:
 class LiveTracker:
     """Follows sound of any length, and tells each beat when it falls.
 
-    ``channels`` is needed only if the first block can hold fewer samples than channels. Beats are
-    told ``lead`` seconds early. The other options are those of ``estimate``.
+    Args:
+        sample_rate: In Hz.
+        channels: Needed only if a block can hold fewer samples than channels.
+        model: As for ``estimate``, but only one of ``fusion``.
+        bpm_range: As for ``estimate``.
+        genre: As for ``estimate``.
+        lead: Tell each beat so many seconds early, up to 2.
+
+    Raises:
+        ModelError: The model file cannot be used.
+        UsageError: An argument is wrong.
     """
 
     def __init__(
@@ -83,9 +96,16 @@ class LiveTracker:
         self._latest = -inf
 
     def feed(self, block: ArrayLike) -> list[Beat]:
-        """Add samples of any length, and return the beats that fall in them, or ``lead`` later.
+        """Add samples.
 
-        A block that raises an ``AudioError`` is left out, and the next may follow.
+        Args:
+            block: Samples of any length, shaped as for ``estimate``.
+
+        Returns:
+            The beats that fall in them, or ``lead`` later. None is ever taken back.
+
+        Raises:
+            AudioError: They are not audio. The block is left out, and the next may follow.
         """
         samples = self._checked(block)
         while samples.size:

@@ -32,8 +32,19 @@ def estimate_mood(
     """Each step of the ``mood`` strategy.
 
     Args:
+        source: As for ``estimate``.
+        sample_rate: As for ``estimate``.
+        model: A model of ``mood``; by default the shipped one.
         scores: The caller's own score for each of the model's words, in place of the classifier's.
         bpm: A tempo to correct, in place of the dominant pulse.
+
+    Returns:
+        A ``Mood``: the scores, the speed class and the tempo.
+
+    Raises:
+        AudioError: The file or the samples cannot be read as audio.
+        ModelError: The model file cannot be used.
+        UsageError: An argument is wrong.
     """
     given = None if bpm is None else checked_bpm(bpm)
     pipeline = Pipeline.of(resolve(MoodCorrector.name, model, None))

@@ -70,7 +70,17 @@ def check_settings(
     model: ModelSource | None = None,
     bpm_range: BpmRange | None = None,
 ) -> None:
-    """Raise the ``TempoError`` that any analysis with these options would raise."""
+    """Raise now what any analysis with these options would raise.
+
+    Args:
+        strategy: As for ``estimate``.
+        model: As for ``estimate``.
+        bpm_range: As for ``estimate``.
+
+    Raises:
+        ModelError: The model file cannot be used.
+        UsageError: An argument is wrong.
+    """
     resolve(strategy, model, bpm_range)
 
 

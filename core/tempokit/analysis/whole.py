@@ -40,8 +40,8 @@ def estimate(
     """The tempo of a recording.
 
     Args:
-        source: A file, or samples (float or integer) of shape ``(n,)``, ``(channels, n)`` or
-            ``(n, channels)``.
+        source: A file, or samples (float or integer) of shape ``(n,)``, ``(channels, n)`` or ``(n,
+            channels)``.
         sample_rate: In Hz. For arrays only, and required there.
         strategy: One of ``strategy_names()``. By default the model file's own, or else ``fusion``.
         model: One of ``shipped_models(strategy)``, or a file that ``train`` wrote.
@@ -50,12 +50,24 @@ def estimate(
         timeline: Also find the beats, bars, sections and curves, as ``Estimate.timeline``.
         start: Analyse from this many seconds on. Times still count from the recording's start.
         duration: Analyse at most this many seconds. A part is read in full, even with ``quick``.
-        bpm: The tempo, if you know it. The beats obey it, as they do the next two, and each of
-            the three implies ``timeline``.
+        bpm: The tempo, if you know it. The beats obey it, as they do the next two, and each of the
+            three implies ``timeline``.
         meter: The beats in a bar, or a time signature such as ``"7/8"``.
         downbeat: The time of any one downbeat, in seconds.
-        genre: Prefer the tempos of this genre, such as ``"Samba"``, or with ``"tag"`` those of
-            the file's own. One that is unknown changes nothing.
+        genre: Prefer the tempos of this genre, such as ``"Samba"``, or with ``"tag"`` those of the
+            file's own. One that is unknown changes nothing.
+
+    Returns:
+        An ``Estimate``, whose ``bpm`` is None if the recording has no pulse.
+
+    Raises:
+        AudioError: The file or the samples cannot be read as audio.
+        ModelError: The model file cannot be used.
+        UsageError: An argument is wrong.
+
+    Examples:
+        >>> tempokit.estimate("song.flac", bpm_range=(80, 160)).bpm
+        124.0
     """
     part = checked_part(start, duration)
     facts = checked_facts(bpm, meter, downbeat, bpm_range, part)
@@ -79,7 +91,33 @@ def correct(
     downbeat: float | None = None,
     genre: str | None = None,
 ) -> Estimate:
-    """Move a tempo from elsewhere to its right level. The options are those of ``estimate``."""
+    """Move a tempo from elsewhere to its right level.
+
+    If the music fits none of its levels, ``fusion`` keeps it, with a confidence near 0.
+
+    Args:
+        source: As for ``estimate``.
+        bpm: The tempo to correct, such as a tag's.
+        sample_rate: As for ``estimate``.
+        strategy: As for ``estimate``.
+        model: As for ``estimate``.
+        bpm_range: As for ``estimate``.
+        quick: As for ``estimate``.
+        timeline: As for ``estimate``.
+        start: As for ``estimate``.
+        duration: As for ``estimate``.
+        meter: As for ``estimate``.
+        downbeat: As for ``estimate``.
+        genre: As for ``estimate``.
+
+    Returns:
+        An ``Estimate``, whose ``bpm`` is the given one times a simple factor.
+
+    Raises:
+        AudioError: The file or the samples cannot be read as audio.
+        ModelError: The model file cannot be used.
+        UsageError: An argument is wrong.
+    """
     part = checked_part(start, duration)
     facts = checked_facts(None, meter, downbeat, bpm_range, part)
     pipeline = Pipeline.of(resolve(strategy, model, bpm_range, genre), timeline, facts=facts)

@@ -99,7 +99,7 @@ def _portaudio() -> Any:
     try:
         import sounddevice
     except ImportError:
-        raise UsageError('a sound device needs sounddevice: pip install "tempokit[live]"') from None
+        raise UsageError("a sound device needs sounddevice: pip install sounddevice") from None
     except OSError:
         raise UsageError("a sound device needs PortAudio: on Debian, libportaudio2") from None
     return sounddevice

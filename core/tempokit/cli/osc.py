@@ -20,7 +20,7 @@ class OscSender:
         try:
             from pythonosc.udp_client import SimpleUDPClient
         except ImportError:
-            raise UsageError('--osc needs python-osc: pip install "tempokit[live]"') from None
+            raise UsageError("--osc needs python-osc: pip install python-osc") from None
         self._target, self._is_failing = target, False
         self._client = SimpleUDPClient(*_resolved(target), allow_broadcast=True)
 

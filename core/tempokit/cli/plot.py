@@ -28,7 +28,7 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 def command(file: str, output: str, **choices: Any) -> None:
     """Draw the beats and bars, the sections, the tempo curve and the candidates."""
     if not find_spec("matplotlib"):
-        raise UsageError("plot needs matplotlib; install tempokit with its 'plot' extra")
+        raise UsageError("plot needs matplotlib: pip install matplotlib")
     if Path(output).suffix.lower() not in PICTURE_SUFFIXES:
         raise UsageError(f"a picture's name must end in {', '.join(PICTURE_SUFFIXES)}", output)
     from tempokit.cli.picture import draw

@@ -58,5 +58,5 @@ def command(paths: tuple[str, ...], output: str, below: float, limit: int, **cho
     outcome = f"Wrote {printable(output)}" if review.listed else "No page written"
     write_line(f"{outcome}: {review.summary}.", sys.stdout)
     if review.listed and not find_spec("mutagen"):
-        print_message('to write your choices to tags: pip install "tempokit[tags]"')
+        print_message("to write your choices to tags: pip install mutagen")
     sys.exit(1 if batch.has_failed else 0)

@@ -27,15 +27,28 @@ def evaluate(
     progress: Progress | None = None,
     genre: str | None = None,
 ) -> dict[str, Any]:
-    """A report of plain JSON values. Each file is decoded once, whatever the strategies.
+    """Measure strategies on labelled audio. Each file is decoded once, whatever the strategies.
 
     Args:
+        labels: As for ``train``.
+        strategies: Their names. By default the model's own, or else ``fusion``.
         model: For the one of ``strategies`` that it belongs to.
+        column: As for ``train``.
         estimates: A column of another tool's answers. The strategies then correct those.
         cross_validate: Train each strategy that can learn on the other folds, with ``options``.
+        options: As for ``train``.
+        workers: As for ``train``.
+        progress: As for ``train``.
         genre: As for ``estimate``. With ``"tag"``, a label's genre comes before its file's tag.
 
-    The other arguments are those of ``train``.
+    Returns:
+        What ``tempokit evaluate --format json`` prints, as plain values. ``strategies`` has each
+        one's ``accuracy1`` and ``accuracy2``, from 0 to 1, and ``mcnemar`` compares each pair.
+
+    Raises:
+        LabelError: The labels cannot be read, or too few can be used.
+        ModelError: The model file cannot be used.
+        UsageError: An argument is wrong.
     """
     genre = checked_genre(genre)
     chosen = _settings([strategies] if isinstance(strategies, str) else strategies, model)

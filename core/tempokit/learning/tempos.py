@@ -16,9 +16,18 @@ from tempokit.verdicts import HIGHEST_BPM, LOWEST_BPM, is_tempo
 
 
 def read_said(labels: str | os.PathLike[str]) -> tuple[dict[str, Said], list[str]]:
-    """What is said of each file, under its ``os.path.realpath``, and a message for each bad row.
+    """All that a label file says of each song.
 
     Empty cells say nothing. Where several rows for one file differ, the last counts.
+
+    Args:
+        labels: The label file.
+
+    Returns:
+        A ``library.Said`` under each file's ``os.path.realpath``, and a message for each bad row.
+
+    Raises:
+        LabelError: The file cannot be read, or lacks the columns.
     """
     headings, rows = read_table(labels, "path")
     if not {"bpm", "meter", "downbeat", "speed"} & set(headings):
@@ -38,9 +47,18 @@ def read_said(labels: str | os.PathLike[str]) -> tuple[dict[str, Said], list[str
 
 
 def read_tempos(labels: str | os.PathLike[str]) -> tuple[dict[str, float], list[str]]:
-    """Each file's tempo under its ``os.path.realpath``, and a message for each bad row.
+    """The tempos of a label file.
 
     Rows without a tempo are passed over. Of several for one file, the last counts.
+
+    Args:
+        labels: The label file.
+
+    Returns:
+        A tempo under each file's ``os.path.realpath``, and a message for each bad row.
+
+    Raises:
+        LabelError: The file cannot be read, or lacks the columns.
     """
     found, problems = read_said(labels)
     return {path: said.bpm for path, said in found.items() if said.bpm}, problems

@@ -35,6 +35,7 @@ class Training:
 
     @property
     def helped(self) -> bool:
+        """Whether the new model is better than the one that it started from."""
         return self.after is not None and self.after > (self.before or 0)
 
 
@@ -54,12 +55,22 @@ def train(
 
     Args:
         labels: A label file, or ``Label`` objects.
+        output: The model file to write.
+        strategy: The one to train. By default the model's own, or else ``fusion``.
         model: The model to start from and to compare with; by default the shipped one.
         column: The label file's column of true tempos.
         estimates: Its column of another tool's answers, whose errors ``forest`` then learns.
         options: The strategy's own choices, such as ``{"features": "LBS+SF"}``.
         workers: How many files to decode at a time.
         progress: Called with the number of files decoded and their total.
+
+    Returns:
+        A ``Training``: the accuracy before and after, and the labels that were left out.
+
+    Raises:
+        LabelError: The labels cannot be read, or too few can be used.
+        ModelError: The starting model cannot be used, or ``output`` cannot be written.
+        UsageError: An argument is wrong.
     """
     settings = resolve(strategy, model, None)
     trainer = Trainer(settings.strategy, settings.model, options or {})

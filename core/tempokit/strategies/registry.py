@@ -23,12 +23,26 @@ DEFAULT_MODEL = "default"
 
 
 def strategy_names() -> tuple[str, ...]:
-    """The name of every strategy, the default first."""
+    """The strategies that can be chosen.
+
+    Returns:
+        Their names, the default first.
+    """
     return tuple(CLASSES)
 
 
 def shipped_models(strategy: str | None = None) -> tuple[str, ...]:
-    """The names of the models that come with a strategy, ``default`` first."""
+    """The models that come with a strategy.
+
+    Args:
+        strategy: By default ``fusion``.
+
+    Returns:
+        Their names, ``default`` first.
+
+    Raises:
+        UsageError: There is no such strategy.
+    """
     name = checked_name(DEFAULT if strategy is None else strategy)
     found = (path.name.split(".")[1] for path in _folder(name).glob(f"{name}.*.npz"))
     return tuple(sorted(found, key=lambda model: (model != DEFAULT_MODEL, model)))

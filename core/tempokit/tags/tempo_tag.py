@@ -24,7 +24,7 @@ COPY_BYTES = 2**20
 
 def require_mutagen() -> None:
     if find_spec("mutagen") is None:
-        raise UsageError('tags need mutagen: pip install "tempokit[tags]"')
+        raise UsageError("tags need mutagen: pip install mutagen")
 
 
 class _Text(str):
@@ -36,17 +36,30 @@ class _Text(str):
 class TempoTag:
     """The tempo tag of an audio file. Writing it changes no other tag, and no audio.
 
-    ``fields`` has the text of each field that holds a tempo, exactly as the file spells it. The
-    key ``"main"`` is the format's usual field, with None if the file lacks it. Several values are
-    joined with a NUL character, and bytes that are not UTF-8 appear as lone surrogates. ``text``
-    is the first of them that is a tempo, or else the first that is there, or None.
+    Args:
+        path: The audio file.
+        keep_date: Leave its modification date as it is.
 
-    ``grid`` is the file's Serato BeatGrid as text, or None. ``restore`` takes it as ``"grid"``.
-
-    With ``keep_date``, a write leaves the file's modification date as it was.
+    Attributes:
+        fields: The text of each field that holds a tempo, exactly as the file spells it, such as
+            ``{"main": None, "ID3v2 TXXX:BPM": "87"}``. ``"main"`` is the format's usual field, with
+            None if the file lacks it. Several values are joined with a NUL character, and bytes
+            that are not UTF-8 appear as lone surrogates. Store it as JSON to undo a write in a
+            later run.
+        text: The first of those that is a tempo, or else the first that is there, or None.
+        grid: The file's Serato BeatGrid as text, or None.
 
     Raises:
         TagError: The file cannot be read or written, or its format has no tempo tag.
+        UsageError: mutagen is not installed.
+
+    Examples:
+        >>> tag = tempokit.TempoTag("song.flac")
+        >>> before = tag.fields
+        >>> verdict = tempokit.judge_tempo(tag.bpm, tempokit.estimate("song.flac"))
+        >>> if verdict.is_fixable():
+        ...     tag.write(verdict.estimate.bpm, decimals=2)
+        >>> tag.restore(before)
     """
 
     def __init__(self, path: str | bytes | os.PathLike[str], *, keep_date: bool = False) -> None:
@@ -70,16 +83,39 @@ class TempoTag:
 
     @property
     def takes_a_grid(self) -> bool:
+        """Whether the format has a place for a Serato grid."""
         return self._grid_field is not None
 
     def grid_for(self, markers: serato.Markers, last_bpm: float) -> str:
-        """The text of a grid, from each marker's time and the beats from there to the next."""
+        """Spell a beat grid for this file, if it ``takes_a_grid``.
+
+        Args:
+            markers: Each one's time in seconds, and the beats from there to the next.
+            last_bpm: The tempo after the last.
+
+        Returns:
+            The text for ``restore({"grid": text})``.
+
+        Raises:
+            TagError: The format has no place for a grid.
+        """
         if self._grid_field is None:
             raise TagError("this format has no place for a grid", self._name)
         return serato.text_of(markers, last_bpm, self._grid_field)
 
     def text_for(self, bpm: float, decimals: int = 0) -> str:
-        """What ``write`` would store: a whole number where the format has no decimals."""
+        """Spell a tempo for this file.
+
+        Args:
+            bpm: From 20 to 600.
+            decimals: Up to 6.
+
+        Returns:
+            What ``write`` would store: a whole number where the format has no decimals.
+
+        Raises:
+            UsageError: An argument is out of range.
+        """
         if not is_tempo(bpm):
             raise UsageError(f"a tempo must be from {LOWEST_BPM} to {HIGHEST_BPM}, not {bpm!r}")
         if type(decimals) is not int or not 0 <= decimals <= MOST_DECIMALS:
@@ -88,14 +124,28 @@ class TempoTag:
         return str(Decimal(str(float(bpm))).quantize(step, ROUND_HALF_UP))
 
     def write(self, bpm: float, decimals: int = 0) -> None:
-        """Put the tempo into the main field, and into each other one that the file has."""
+        """Put the tempo into the main field, and into each other one that the file has.
+
+        Args:
+            bpm: From 20 to 600.
+            decimals: Up to 6.
+
+        Raises:
+            TagError: The file cannot be written, and is as it was.
+            UsageError: An argument is out of range.
+        """
         self.restore(dict.fromkeys(self.fields, self.text_for(bpm, decimals)))
 
     def restore(self, text: str | Mapping[str, str | None] | None) -> None:
         """Put back an earlier ``text``, or some or all of the earlier ``fields``.
 
-        Any other string goes into the main field and those that agree with it. None removes the
-        main field.
+        Args:
+            text: Any other string goes into the main field and those that agree with it. None
+                removes the main field. A mapping may also have ``"grid"``.
+
+        Raises:
+            TagError: The file cannot be written, and is as it was.
+            UsageError: It is no text.
         """
         from tempokit.tags.second_opinion import check, opinion_of
 

@@ -231,4 +231,4 @@ def test_without_mutagen_the_extra_is_named():
         except tempokit.UsageError as error:
             print(error)
     """
-    assert "tempokit[tags]" in run(sys.executable, "-c", script).stdout
+    assert "pip install mutagen" in run(sys.executable, "-c", script).stdout

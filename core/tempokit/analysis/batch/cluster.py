@@ -24,7 +24,7 @@ def dask_executor(address: str, notify: Callable[[str], None]) -> Iterator[tuple
     try:
         from distributed import Client
     except ImportError:
-        raise UsageError("a scheduler needs Dask; install tempokit with its 'dask' extra") from None
+        raise UsageError("a scheduler needs Dask: pip install distributed") from None
     # Dask and its event loop log a traceback for each lost connection, which we report in one line.
     for logger in ("distributed", "distributed.client", "tornado.application", "asyncio"):
         logging.getLogger(logger).setLevel(logging.CRITICAL + 1)

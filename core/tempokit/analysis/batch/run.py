@@ -31,7 +31,16 @@ FilePath = str | bytes | os.PathLike[str]
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """A file with options of its own: a ``bpm`` to correct, and others as in ``estimate``."""
+    """A file for ``estimate_many``, with options of its own.
+
+    Attributes:
+        path: The audio file.
+        bpm: A tempo to correct, as in ``correct``.
+        bpm_range: As for ``estimate``.
+        genre: As for ``estimate``.
+        meter: As for ``estimate``.
+        downbeat: As for ``estimate``.
+    """
 
     path: FilePath
     bpm: float | None = None
@@ -43,7 +52,13 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of one job: either ``estimate`` or ``error`` is None."""
+    """What became of one job.
+
+    Attributes:
+        job: The job, or one that was made for a plain path.
+        estimate: The result, or None after an error.
+        error: Why there is no result, or None.
+    """
 
     job: Job
     estimate: Estimate | None
@@ -105,17 +120,36 @@ def estimate_many(
     downbeat: float | None = None,
     genre: str | None = None,
 ) -> Generator[Outcome, None, None]:
-    """An ``Outcome`` for each file. Wrong options raise at once; a bad file never does.
+    """The tempos of many files. Wrong options raise at once; a bad file never does.
 
-    Files are decoded in separate processes, so a crash or a hang costs one file. ``files`` is
-    read only a little ahead of the results, and closing the generator stops all work. Options
-    that are not listed here are those of ``estimate``.
+    Files are decoded in separate processes, so a crash or a hang costs one file. Closing the
+    generator stops all work.
 
     Args:
-        workers: How many files at a time; by default one for each core. With ``executor``, how
-            many it can run at a time.
-        executor: Runs the jobs, on this machine or on others that see the same files.
+        files: Paths or ``Job`` objects. They are read only a little ahead of the results.
+        strategy: As for ``estimate``.
+        model: As for ``estimate``.
+        bpm_range: As for ``estimate``.
+        quick: As for ``estimate``.
+        workers: How many files at a time; by default one for each core. With ``executor``, how many
+            it can run at a time.
+        executor: Runs the jobs, on this machine or on others that see the same files, as Dask's
+            ``client.get_executor(pure=False)`` does.
         ordered: If false, each outcome comes as soon as it is ready.
+        timeline: As for ``estimate``.
+        start: As for ``estimate``.
+        duration: As for ``estimate``.
+        bpm: As for ``estimate``.
+        meter: As for ``estimate``.
+        downbeat: As for ``estimate``.
+        genre: As for ``estimate``.
+
+    Returns:
+        A generator of an ``Outcome`` for each file.
+
+    Raises:
+        ModelError: The model file cannot be used.
+        UsageError: An argument is wrong.
     """
     if isinstance(files, str | bytes | os.PathLike):
         raise UsageError("estimate_many takes a list of files; for one file, call estimate")

@@ -51,6 +51,7 @@ class Review:
 
     @property
     def summary(self) -> str:
+        """The counts in words."""
         words = f"{self.listed} {'track' if self.listed == 1 else 'tracks'} to review"
         words += f", {self.left_off} more left off" if self.left_off else ""
         return words + (f", {self.sure} not in doubt" if self.sure else "")
@@ -79,13 +80,21 @@ def write_review(
     With no track to list, nothing is written, so a mistyped folder cannot cost the last page.
 
     Args:
-        tracks: Each file, its estimate, and the tempo that is stored for it, if any. A fourth
-            item may map "meter" and "downbeat" to what is known of its bars. They are read only
-            once the other arguments have been checked.
+        page: The file to write. Its name ends in ``.html``.
+        tracks: Each file, its estimate, and the tempo that is stored for it, if any. A fourth item
+            may map "meter" and "downbeat" to what is known of its bars. They are read only once the
+            other arguments have been checked.
         below: The confidence from which a track is not in doubt. With 1, all are.
         limit: The most tracks on the page.
         command: What the page tells the listener to run on the label file.
+        workers: How many files to decode at a time.
         progress: Called with the number of excerpts made, and their total.
+
+    Returns:
+        A ``Review``. If its ``listed`` is 0, no page was written.
+
+    Raises:
+        UsageError: An argument is wrong, or another file is in the page's place.
     """
     _check(Path(page), below, limit)
     doubtful = sure = 0
