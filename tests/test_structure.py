@@ -205,5 +205,5 @@ def test_each_name_in_a_papers_map_exists(paper):
 
 
 def test_the_decoders_page_explains_each_cost_and_no_other():
-    page = (ROOT / "docs/decoder.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/decoder.md").read_text(encoding="utf-8")
     assert set(re.findall(r"`([A-Z_]+)`", page)) == {name for name in vars(costs) if name.isupper()}

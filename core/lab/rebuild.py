@@ -1,6 +1,6 @@
 """Rebuild the shipped models from the corpus: python -m lab rebuild CORPUS [STRATEGY]...
 
-Everything is seeded. The corpus's files and what each model learns from are in docs/models.md.
+Everything is seeded. docs/reference/models.md lists the corpus's files and what each model learns.
 """
 
 from pathlib import Path

@@ -97,7 +97,7 @@ def _played(chart: str, seconds: float) -> Array | None:
             raw = player.stdout.read(8 * round(seconds * RATE))
             player.kill()
     if not raw:
-        raise SystemExit(f"FluidSynth plays nothing with {SOUNDFONT}; see docs/models.md")
+        raise SystemExit(f"FluidSynth plays nothing with {SOUNDFONT}; see docs/reference/models.md")
     return np.frombuffer(raw, np.float32).reshape(-1, 2).copy()
 
 

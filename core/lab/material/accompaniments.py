@@ -81,7 +81,7 @@ def styles() -> list[Style]:
             meter = 2 if counts == 6 or name in CUT_TIME else counts
             found.append(Style([f"Use {file}"], grooves, counts, meter, (low, high), weight))
     if not found:
-        raise SystemExit("MMA is missing; docs/models.md lists the packages to install")
+        raise SystemExit("MMA is missing; docs/reference/models.md lists the packages to install")
     return found
 
 

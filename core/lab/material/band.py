@@ -60,7 +60,7 @@ def perform(score: Score, rng: Generator, *, sung: float) -> dict[str, Array]:
 def _synthesiser(font: str) -> tuple[fluidsynth.Synth, int]:
     if not (SOUNDS / font).exists():
         raise SystemExit(
-            f"{SOUNDS / font} is missing; docs/models.md lists the packages to install"
+            f"{SOUNDS / font} is missing; docs/reference/models.md lists the packages to install"
         )
     dry = {"synth.reverb.active": 0, "synth.chorus.active": 0, "synth.lock-memory": 0}
     synth = fluidsynth.Synth(samplerate=RATE, channels=16, **dry, **{"synth.polyphony": 64})

@@ -1,4 +1,4 @@
-"""How much later than we do each program hears a file. docs/exports.md has the evidence."""
+"""How much later than we do each program hears a file. See docs/reference/exports.md."""
 
 from typing import NamedTuple
 

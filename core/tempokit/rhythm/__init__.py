@@ -1,1 +1,1 @@
-"""The decoder: activations in, times out. docs/decoder.md explains it."""
+"""The decoder: activations in, times out. docs/reference/decoder.md explains it."""

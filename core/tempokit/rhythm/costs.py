@@ -1,6 +1,6 @@
 """The costs that shape the decoder's answer. ``python -m lab tune`` fits them.
 
-docs/decoder.md says what a change of each one does.
+docs/reference/decoder.md says what a change of each one does.
 """
 
 # The tempo path. The unit is one second of full evidence in the tempogram, whose steps are 1.45%.

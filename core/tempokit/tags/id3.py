@@ -200,7 +200,7 @@ class Id3Field:
         self.name, self.names, self.values = name, self._tag.names, self._tag.values
 
     def splices(self, values: list[str], hidden: Properties) -> list[Splice]:
-        # Earlier releases copied one text for each field: ID3v1's, or else APE's first.
+        # Tags from journal 1 have one copied text for each field: ID3v1's, or else APE's first.
         singles = ({name: [text]} for name, texts in hidden.items() for text in texts)
         tag = self._tag.with_tempo(values, hidden, [id3v1.properties_of(self._file), *singles])
         return [Splice(0, self._tag.size, tag)]

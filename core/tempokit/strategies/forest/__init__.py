@@ -30,5 +30,5 @@ Table 3        feature combinations       .decision.FEATURE_SETS
 Section 4.1    base+new                   .decision.Forest
                McNemar's test             metrics.mcnemar
 
-docs/strategies.md has our readings, and what is left out.
+docs/reference/strategies.md has our readings, and what is left out.
 """

@@ -18,5 +18,5 @@ Results     the 8 s excerpt                 .intervals.mean_reliability
 Table 1     confusion matrix                learning.measures.confusion
 
 The report ends at the class. Folding the pulse into the class's octave, in
-.decision.Ioi.fit_to_class, is ours. docs/strategies.md has our other readings.
+.decision.Ioi.fit_to_class, is ours. docs/reference/strategies.md has our other readings.
 """

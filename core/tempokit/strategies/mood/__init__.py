@@ -22,5 +22,5 @@ Section 5    no repetition rates          .audio_features.REPETITION_RATES
 
 The paper's perceived tempo class is called a speed class here, and counts from 0 inside the code.
 The training option ``form=paper`` leaves the repetition rates out and searches the parameters;
-the shipped model does neither. docs/strategies.md compares the two.
+the shipped model does neither. docs/reference/strategies.md compares the two.
 """

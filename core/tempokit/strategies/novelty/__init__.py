@@ -23,6 +23,6 @@ Section 4     schr1, and schr0           .decision.Novelty, strategies.pulse.Pul
 
 Equations 3 and 4 have the discrete form that footnote 3 hints at and the authors' 2017 paper
 prints. The slow and fast classifier of Table 1 is not here, nor are Figure 2's search for L and
-Table 2's lines by genre. examples/novelty_figure.py redraws Figure 1, and docs/strategies.md has
-our readings.
+Table 2's lines by genre. examples/novelty_figure.py redraws Figure 1, and
+docs/reference/strategies.md has our readings.
 """

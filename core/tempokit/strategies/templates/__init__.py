@@ -25,6 +25,6 @@ Section 2.3.2  "close" tempos, 0.3785         .decision.is_close
 Section 3.3    Accuracy 1 and 2               metrics.accuracy1, metrics.accuracy2
 
 ``meter`` is the paper's MBST, and ``templates`` its ST-Supervised or ST-Unsupervised. The
-section "templates and meter" of docs/strategies.md lists where we depart from the paper, and the
-constants that we chose where it gives none.
+section "templates and meter" of docs/reference/strategies.md lists where we depart from the
+paper, and the constants that we chose where it gives none.
 """
