@@ -38,7 +38,8 @@ def wine(tmp_path_factory):
     }
 
     def wine(*command, status=0, **variables):
-        return run(*OFFLINE, "wine", *command, status=status, input="", env=environment | variables)
+        options = {"cwd": environment["WINEPREFIX"], "env": environment | variables}
+        return run(*OFFLINE, "wine", *command, status=status, input="", **options)
 
     wine("winecfg", "-v", "win10")
     return wine
@@ -77,7 +78,7 @@ def test_the_linux_wheel_needs_no_compiler_and_no_checkout(tmp_path):
 
     song = music.write(tmp_path / "a.flac", music.loop(124, 8))
     assert __version__ in installed("tempokit", "--version")
-    assert "124.0" in installed("tempokit", "estimate", song)
+    assert installed("tempokit", "estimate", song) == cli("estimate", song).stdout
     assert "no tag -> 124" in installed("tempokit", "tag", song)
     library.track("b.mp3")
     library.configure(auto=False)

@@ -1,5 +1,6 @@
 """``tempokit vamp``, which the core's command line finds through an entry point."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,6 +28,12 @@ def _plain_errors(folder: Path) -> Iterator[None]:
         raise TempoError(error.strerror or str(error), error.filename or folder) from None
 
 
+def _say(line: str) -> None:
+    """On Windows, a pipe has a code page that may lack a folder's letters."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    click.echo(line.encode(encoding, "backslashreplace").decode(encoding))
+
+
 @click.group("vamp")
 def command() -> None:
     """Set up the plugin for Sonic Visualiser and other Vamp hosts."""
@@ -45,7 +52,7 @@ def _install(folder: Path, model: Path | None) -> None:
     with _plain_errors(folder):
         installed = installer.install(folder, model)
     for path in installed:
-        click.echo(f"Installed {click.format_filename(path)}")
+        _say(f"Installed {click.format_filename(path)}")
 
 
 @command.command("uninstall")
@@ -55,11 +62,11 @@ def _uninstall(folder: Path) -> None:
     with _plain_errors(folder):
         removed, changed = installer.uninstall(folder)
     for path in removed:
-        click.echo(f"Removed {click.format_filename(path)}")
+        _say(f"Removed {click.format_filename(path)}")
     for path in changed:
-        click.echo(f"Left {click.format_filename(path)}, which was changed after it was installed")
+        _say(f"Left {click.format_filename(path)}, which was changed after it was installed")
     if not removed:
-        click.echo(f"Nothing is installed in {click.format_filename(folder)}")
+        _say(f"Nothing is installed in {click.format_filename(folder)}")
 
 
 @command.command("check")
@@ -68,4 +75,4 @@ def _check(folder: Path) -> None:
     """Run the installed plugin as a host would."""
     with _plain_errors(folder):
         bpm = check.check(folder)
-    click.echo(f"{generated.KEY} works: {bpm:.2f} BPM from clicks at {check.CLICK_BPM}")
+    _say(f"{generated.KEY} works: {bpm:.2f} BPM from clicks at {check.CLICK_BPM}")
