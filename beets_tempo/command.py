@@ -79,7 +79,7 @@ def run(lib: Library, flags: Values, query: list[str], config: ConfigView, log: 
     finally:
         if store.tally:
             summary = ", ".join(f"{count} {what}" for what, count in store.tally.items())
-            log.info("{} tracks: {}", items.count, summary)
+            log.info("{} track{}: {}", items.count, "s" * (items.count != 1), summary)
     if findings:
         log.info("{}", findings)
 

@@ -67,6 +67,7 @@ def test_pip_picks_a_wheel_with_the_platforms_library(tmp_path, platform, librar
     assert re.match(start, content, re.DOTALL)
     assert b"vampGetPluginDescriptor" in content
     assert bytes(ROOT) not in content
+    assert b"/tmp/" not in content
 
 
 def test_the_linux_wheel_needs_no_compiler_and_no_checkout(tmp_path):

@@ -39,6 +39,7 @@ def compile_library(
         command = [*compiler, *FLAGS, *extra_flags, f"-I{SOURCES}", f"-I{folder}"]
         command += [*(str(SOURCES / name) for name in names), "-o", str(target)]
         command += ["-ldl"] * (not is_windows)
+        command += [f"-Wl,-install_name,@rpath/{target.name}"] * (system == "darwin")
         try:
             done = subprocess.run(command, capture_output=True, text=True, errors="replace")
         except OSError:
@@ -53,4 +54,6 @@ def compile_library(
 def _own_compiler() -> Sequence[str]:
     if named := os.environ.get("CC"):
         return shlex.split(named, posix=sys.platform != "win32")
-    return ZIG if find_spec("ziglang") and not shutil.which("cc") else ("cc",)
+    # macOS has a `cc` even without a compiler.
+    has_cc = sys.platform != "darwin" and shutil.which("cc")
+    return ZIG if find_spec("ziglang") and not has_cc else ("cc",)

@@ -72,6 +72,10 @@ def accuracy2(estimates: Iterable[float | None], truths: Iterable[float]) -> flo
 
     Raises:
         UsageError: The two differ in length or are empty, or a value is no tempo.
+
+    Examples:
+        >>> metrics.accuracy2([120, 60, None, 70], [121, 120, 90, 90])
+        0.5
     """
     classes = _error_classes(estimates, truths)
     return sum(name in ACCURACY2_CLASSES for name in classes) / len(classes)

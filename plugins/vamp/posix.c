@@ -99,14 +99,17 @@ const char *process_start(Process *process, char *const arguments[]) {
     bool has_stderr = fcntl(STDERR_FILENO, F_GETFD) >= 0;
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends)) return strerror(errno);
-    fcntl(ends[0], F_SETFD, FD_CLOEXEC);
+    /* Above stderr, or our own messages would go into it. */
+    int own = fcntl(ends[0], F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    close(ends[0]);
+    ends[0] = own;
     fcntl(ends[1], F_SETFD, FD_CLOEXEC);
     fcntl(ends[0], F_SETFL, O_NONBLOCK);
 #ifdef SO_NOSIGPIPE
     setsockopt(ends[0], SOL_SOCKET, SO_NOSIGPIPE, &(int){1}, sizeof(int));
 #endif
     pid_t pid = 0;
-    int error = spawn(&pid, arguments, ends[1], has_stderr);
+    int error = own < 0 ? EMFILE : spawn(&pid, arguments, ends[1], has_stderr);
     close(ends[1]);
     if (error) {
         close(ends[0]);

@@ -69,7 +69,9 @@ static bool spawn(HANDLE job, wchar_t *command, HANDLE files[2]) {
         .lpAttributeList = (void *)room};
     if (!InitializeProcThreadAttributeList(start.lpAttributeList, 1, 0, &size)) return false;
     PROCESS_INFORMATION child;
-    DWORD flags = EXTENDED_STARTUPINFO_PRESENT | CREATE_NO_WINDOW | CREATE_SUSPENDED;
+    /* A console's handle works only in a process that shares that console. */
+    DWORD mode, flags = GetConsoleMode(files[1], &mode) ? CREATE_NEW_PROCESS_GROUP : CREATE_NO_WINDOW;
+    flags |= EXTENDED_STARTUPINFO_PRESENT | CREATE_SUSPENDED;
     bool is_started =
         UpdateProcThreadAttribute(start.lpAttributeList, 0, PROC_THREAD_ATTRIBUTE_HANDLE_LIST, files,
                                   2 * sizeof *files, NULL, NULL) &&
@@ -101,8 +103,8 @@ const char *process_start(Process *process, char *const arguments[]) {
     Process started = {(intptr_t)job, (intptr_t)pipe};
     if (is_started) return *process = started, NULL;
     process_stop(&started);
-    bool is_missing = error == ERROR_FILE_NOT_FOUND || error == ERROR_PATH_NOT_FOUND;
-    return is_missing ? "no such file" : "Windows refused";
+    if (error == ERROR_FILE_NOT_FOUND || error == ERROR_PATH_NOT_FOUND) return "no such file";
+    return error == ERROR_ACCESS_DENIED ? "access is denied" : "not a program that Windows can run";
 }
 
 void process_stop(Process *process) {

@@ -116,12 +116,13 @@ def follow(minutes: str, *songs: str) -> str:
     import av
 
     from tempokit import LiveTracker
+    from tempokit.audio.graphs import Resampler
 
     rate, size = 48000, 480
     tracker, left = LiveTracker(rate), round(60 * float(minutes) * rate / size)
     cpu = slowest = beats = 0.0
     for song in cycle(songs):
-        resampler = av.AudioResampler("fltp", "stereo", rate, frame_size=100 * size)
+        resampler = Resampler("fltp", "stereo", rate, frame_size=100 * size)
         with av.open(song) as file:
             for frame in chain.from_iterable(map(resampler.resample, file.decode(audio=0))):
                 blocks, start = frame.to_ndarray().reshape(2, -1, size), time.process_time()

@@ -26,6 +26,12 @@ class Analyser:
     Raises:
         ModelError: The model file cannot be used.
         UsageError: An argument is wrong.
+
+    Examples:
+        >>> analyser = tempokit.Analyser(48000, channels=2)
+        >>> for block in blocks:
+        ...     analyser.feed(block)
+        >>> result = analyser.finish()
     """
 
     def __init__(

@@ -45,8 +45,9 @@ def estimate(
         sample_rate: In Hz. For arrays only, and required there.
         strategy: One of ``strategy_names()``. By default the model file's own, or else ``fusion``.
         model: One of ``shipped_models(strategy)``, or a file that ``train`` wrote.
-        bpm_range: The lowest and the highest tempo to answer with.
-        quick: Decode only a few excerpts of a file.
+        bpm_range: The lowest and the highest tempo to answer with. If the music has no level there,
+            the result has a warning, and may lie outside.
+        quick: Decode only a few excerpts of a file. It cannot be combined with ``timeline``.
         timeline: Also find the beats, bars, sections and curves, as ``Estimate.timeline``.
         start: Analyse from this many seconds on. Times still count from the recording's start.
         duration: Analyse at most this many seconds. A part is read in full, even with ``quick``.
@@ -111,7 +112,7 @@ def correct(
         genre: As for ``estimate``.
 
     Returns:
-        An ``Estimate``, whose ``bpm`` is the given one times a simple factor.
+        An ``Estimate``, whose ``bpm`` is the given one times a simple factor, or None for silence.
 
     Raises:
         AudioError: The file or the samples cannot be read as audio.

@@ -84,6 +84,7 @@ class Analyses:
         self._may_read = self._may_write = True
 
     def close(self) -> None:
+        """Close the file. The next call opens it again."""
         if self._database:
             self._database.close()
         self._database = None

@@ -35,8 +35,9 @@ class Lineage(NamedTuple):
         last, bpm = self.last, tempo_in(shown_text(fields))
         if last:
             return owner_of(bpm, last.owner, holds(fields, last.new))
-        # All was undone, and then the tag was changed.
-        return "user" if bpm and self.entry and not holds(fields, self.entry.seen) else "other"
+        # An undo may have brought back a tempo, which was changed since.
+        seen = self.entry.seen if self.entry else {}
+        return "user" if bpm and tempo_in(shown_text(seen)) and not holds(fields, seen) else "other"
 
 
 class Relative(NamedTuple):
@@ -87,11 +88,14 @@ def lineage_of(
         lineage = Lineage(last, file if is_gone else None)
         owner = lineage.owner(fields or state.seen) if last else None
         is_same = (matches and file.is_at(status)) or (is_gone and _likeness(path, state.path))
+        # All that we wrote to it was undone, so only a copy with the user's word is news.
+        if own and not (last and last.is_said and matches):
+            continue
         if last is None or is_same or _is_newer(status, last, matches, is_gone):
             relative = Relative(state.path, is_gone, matches, owner)
             found.append((is_present, state.last or 0, relative, lineage))
     found.sort(key=lambda each: each[:2], reverse=True)
-    return closest(path, [each[2:] for each in found]) or Lineage()
+    return closest(path, [each[2:] for each in found]) or Lineage(None, own)
 
 
 def _last_here(

@@ -89,6 +89,8 @@ class Song(Protocol):
     def has_our_grid(self) -> bool:
         """Whether its file has a grid, and that is the one that we last wrote."""
 
+        """Write a grid, or remove it. With ``joins``, one undo takes back the last change too."""
+
     def put_grid(self, text: str | None, joins: bool) -> None: ...
 
     def holds(self, bpm: float) -> bool:
@@ -108,6 +110,8 @@ class Song(Protocol):
 
 
 class Store(Protocol):
+    """A host's songs. A ``Librarian`` reaches each by its key, and reports what became of it."""
+
     def opened(self, key: Any) -> AbstractContextManager[Song | None]:
         """The song, to change. A failure is reported, and ends only this song's turn."""
 

@@ -12,7 +12,17 @@ from tempokit.strategies.base import is_audible
 
 @dataclass(frozen=True)
 class Label:
-    """What is known of one audio file. ``estimate`` is another tool's answer for it."""
+    """What is known of one audio file: a row of a label file.
+
+    Attributes:
+        path: The audio file.
+        bpm: Its true tempo.
+        speed: Its speed class, in the words of ``ioi`` or ``mood``.
+        genre: For the breakdown of results, and for supervised templates.
+        fold: Labels of one fold are held out together.
+        estimate: Another tool's answer for it.
+        mood_scores: Your own score for each mood word, for ``mood``.
+    """
 
     path: str | os.PathLike[str]
     bpm: float | None = None

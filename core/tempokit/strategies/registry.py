@@ -38,7 +38,7 @@ def shipped_models(strategy: str | None = None) -> tuple[str, ...]:
         strategy: By default ``fusion``.
 
     Returns:
-        Their names, ``default`` first.
+        Their names, ``default`` first. A strategy without a model file has none.
 
     Raises:
         UsageError: There is no such strategy.

@@ -90,7 +90,7 @@ class TempoTag:
         """Spell a beat grid for this file, if it ``takes_a_grid``.
 
         Args:
-            markers: Each one's time in seconds, and the beats from there to the next.
+            markers: One or more: each one's time in seconds, and the beats from there to the next.
             last_bpm: The tempo after the last.
 
         Returns:

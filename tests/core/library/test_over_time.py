@@ -333,3 +333,13 @@ def test_an_emptied_journal_is_named(write, state):
     label(f"{write('a.mp3')},62")
     os.truncate(state / "tag-journal.sqlite3", 0)
     assert "the undo journal is empty" in cli("tag", "a.mp3").stderr
+
+
+def test_after_a_fill_is_undone_new_tags_are_another_programs(write):
+    paths = write("a.flac"), write("b.flac", seconds=7)
+    cli("tag", *paths, *SURE)
+    cli("tag", "--undo", *paths)
+    for path, bpm in zip(paths, (124, 248), strict=True):
+        TempoTag(path).write(bpm)
+    assert "2 with nothing to undo" in cli("tag", "--undo", *paths).stderr
+    assert "1 right, 1 mended" in cli("tag", "--fix", *paths, *SURE).stderr

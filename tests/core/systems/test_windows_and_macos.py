@@ -54,7 +54,8 @@ def test_estimate_tag_undo_and_beats(tmp_path, mp3, system):
     found = records(cli("estimate", "Music", "--format", "json", **options))
     assert [round(each["bpm"]) for each in found] == [124, 124]
     with mp3.open("rb") as stdin:
-        assert "124.0" in cli("estimate", "-", stdin=stdin, **options).stdout
+        piped = cli("estimate", "-", stdin=stdin, **options).stdout
+    assert piped.startswith(f"{found[0]['bpm']:.2f} BPM")
     cli("tag", "Music", **options)
     assert [MediaFile(each).bpm for each in (*songs, hidden)] == [124, 124, None]
     cli("tag", "--undo", "Music", **options)
@@ -216,7 +217,7 @@ def test_paths_of_over_260_characters(tmp_path, mp3):
     library.add_in_place()
     script = """if True:
         import sys, beets.util
-        beets.util.syspath = lambda path: "\\\\\\\\?\\\\" + beets.util.os.fsdecode(path)
+        beets.util.syspath = lambda path, **_: "\\\\\\\\?\\\\" + beets.util.os.fsdecode(path)
         import beets.ui
         beets.ui.main(sys.argv[1:])
     """

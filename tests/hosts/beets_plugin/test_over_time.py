@@ -22,7 +22,7 @@ def test_a_folder_that_was_moved_and_imported_again_keeps_tempo_and_undo(library
     label(library, f"{path},62")
     library.beet("import", "-A", shutil.move(library.inbox, library.folder / "moved"))
     library.beet("update", "-M")
-    assert "1 tracks: 1 set by you" in library.beet("tempo", "--fix").stderr
+    assert "1 track: 1 set by you" in library.beet("tempo", "--fix").stderr
     library.beet("tempo", "--undo")
     assert (library.items(), library.tags()) == ({"a.flac": {"bpm": 81}}, {"a.flac": 81})
 

@@ -56,6 +56,12 @@ def test_a_host_without_stdin_and_stderr(host):
     assert host("os.close(0); os.close(2)", "print(tempo(started()))") == "124\n"
 
 
+def test_a_host_without_stderr_outlives_its_worker(host):
+    lines = "signal.signal(signal.SIGPIPE, signal.SIG_DFL)", "os.close(2)", "plugin = started()"
+    kill = "import support; os.kill(*support.children_of(os.getpid()), 9)"
+    assert host(*lines, kill, "plugin.get_remaining_features(); print('alive')") == "alive\n"
+
+
 def test_the_worker_ends_with_a_host_that_is_killed(host):
     # The output is read to its end, which waits for all that hold the host's stderr.
     with pytest.raises(AssertionError, match="started"):

@@ -95,6 +95,7 @@ def write_review(
 
     Raises:
         UsageError: An argument is wrong, or another file is in the page's place.
+        TempoError: The page cannot be written.
     """
     _check(Path(page), below, limit)
     doubtful = sure = 0
