@@ -89,9 +89,8 @@ class Song(Protocol):
     def has_our_grid(self) -> bool:
         """Whether its file has a grid, and that is the one that we last wrote."""
 
+    def put_grid(self, text: str | None, joins: bool) -> None:
         """Write a grid, or remove it. With ``joins``, one undo takes back the last change too."""
-
-    def put_grid(self, text: str | None, joins: bool) -> None: ...
 
     def holds(self, bpm: float) -> bool:
         """Whether storing this tempo, or 0 for none, would leave the same number."""

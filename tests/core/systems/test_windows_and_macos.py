@@ -62,7 +62,7 @@ def test_estimate_tag_undo_and_beats(tmp_path, mp3, system):
     assert {each.read_bytes() for each in songs} == {mp3.read_bytes()}
     for name in ("grids.xml", "grids.xml", "click.wav", "click.flac"):
         cli("beats", songs[0], "-o", name, **options)
-    assert 'AverageBpm="124.0' in (tmp_path / "grids.xml").read_text()
+    assert f'AverageBpm="{found[0]["bpm"]:.2f}"' in (tmp_path / "grids.xml").read_text()
     assert min(MediaFile(tmp_path / f"click.{kind}").length for kind in ("wav", "flac")) > 7.9
     assert not list(tmp_path.rglob(".*"))
 
