@@ -41,7 +41,7 @@ _interpolate = fluidsynth.cfunc("fluid_synth_set_interp_method", c_int, _SYNTH, 
 
 def perform(score: Score, rng: Generator, *, sung: float) -> dict[str, Array]:
     """``sung`` is the chance that a voice takes the melody."""
-    font = rng.choice(list(SOUNDFONTS), p=list(SOUNDFONTS.values()))
+    font = str(rng.choice(list(SOUNDFONTS), p=list(SOUNDFONTS.values())))
     channels = score.notes["channel"]
     parts = {"drums": channels == DRUMS, "bass": np.isin(channels, bass_channels(score))}
     parts["harmony"] = ~(parts["drums"] | parts["bass"])

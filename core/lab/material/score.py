@@ -85,7 +85,7 @@ def reinterpreted(score: Score, rng: Generator, *, any_instrument: float) -> Sco
         channel: _another(score.programs.get(channel, 0), any_instrument, rng)
         for channel in range(16)
     }
-    programs[DRUMS] = rng.choice(KITS) if rng.random() < 0.6 else score.programs.get(DRUMS, 0)
+    programs[DRUMS] = int(rng.choice(KITS)) if rng.random() < 0.6 else score.programs.get(DRUMS, 0)
     return replace(score, notes=notes, programs=programs)
 
 

@@ -22,7 +22,7 @@ def snare(rng: Generator) -> Array:
 
 
 def hat(rng: Generator) -> Array:
-    noise = band_noise(SAMPLE_RATE // 4, rng.choice([20, 1500, 3000, 4500]), 5450, rng) / 2
+    noise = band_noise(SAMPLE_RATE // 4, int(rng.choice([20, 1500, 3000, 4500])), 5450, rng) / 2
     return _decaying(noise, log_uniform(0.006, 0.06, rng), rng)
 
 
