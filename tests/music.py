@@ -145,7 +145,13 @@ def add_audio(container, samples, rate, codec, bit_rate=64000):
     stream.bit_rate = bit_rate
     frame = av.AudioFrame.from_ndarray(samples.T.reshape(1, -1).copy(), format="flt", layout=layout)
     frame.sample_rate, frame.pts = rate, 0
-    return [*stream.encode(frame), *stream.encode(None)]
+    packets = [*stream.encode(frame), *stream.encode(None)]
+    if codec == "libmp3lame" and packets[0].has_sidedata("skip_samples"):
+        # FFmpeg 9 spreads the delay over short frames, and its header then has only the first's.
+        skip = packets[0].get_sidedata("skip_samples")
+        skip.update((-packets[0].pts).to_bytes(4, "little") + bytes(skip)[4:])
+        packets[0].set_sidedata(skip)
+    return packets
 
 
 def write(path, samples, rate=RATE, codec=None, container=None):

@@ -30,9 +30,9 @@ def data_in(path):
 def beats_in(path):
     *markers, last, _ = TrackBeatgrid(data_in(path)).entries
     counts = np.cumsum([0, *(marker.beats_till_next_marker for marker in markers)])
-    return np.interp(
-        np.arange(counts[-1] + 1), counts, [each.position for each in (*markers, last)]
-    )
+    name = "position_s" if hasattr(last, "position_s") else "position"  # by the reader's version
+    times = [getattr(each, name) for each in (*markers, last)]
+    return np.interp(np.arange(counts[-1] + 1), counts, times)
 
 
 def bpm_in(path):

@@ -92,7 +92,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path, song, has_compiler):
 
 
 @pytest.mark.parametrize(
-    ("example", "host"), [("essentia_pipeline.py", "essentia"), ("vamp_collect.py", "vamp")]
+    ("example", "host"), [("essentia_pipeline.py", "essentia"), ("vamp_collect.py", "vampyhost")]
 )
 def test_examples(tmp_path, example, host):
     require_host(find_spec(host), host)

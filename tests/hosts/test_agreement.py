@@ -15,7 +15,7 @@ from support import CORPUS, cli, needs_corpus, records, require_host
 @needs_corpus
 @pytest.mark.parametrize("name", ["aurea-carmina", "cuban-sandwich", "upbeat-forever"])
 def test_whole_song(name, tmp_path, vamp_folder):
-    require_host(find_spec("essentia") and find_spec("vamp"), "Essentia or vamphost")
+    require_host(find_spec("essentia") and find_spec("vampyhost"), "Essentia or vamphost")
     import essentia.standard
     import essentia.streaming
 

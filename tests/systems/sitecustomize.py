@@ -31,12 +31,14 @@ DATES = "user.date."
 
 def show(module, name, value, callers):
     """Only to these packages, since the others must go on using Linux."""
-    true = getattr(module, name)
 
-    def attribute(_):
-        return value if sys._getframe(1).f_globals.get("__name__", "").startswith(callers) else true
+    # Not a property, which Python 3.14 passes over once a function has run a few times.
+    def attribute(module, wanted):
+        if wanted == name and sys._getframe(1).f_globals.get("__name__", "").startswith(callers):
+            return value
+        return types.ModuleType.__getattribute__(module, wanted)
 
-    module.__class__ = type("Played", (types.ModuleType,), {name: property(attribute)})
+    module.__class__ = type("Played", (types.ModuleType,), {"__getattribute__": attribute})
 
 
 def copy_xattrs(source, target):
@@ -136,6 +138,7 @@ class Popen(subprocess.Popen):
 
 
 def play_windows():
+    shutil._rmtree_impl = shutil._rmtree_unsafe  # as there; the other needs O_NONBLOCK
     show(os, "name", "nt", ("click.core",))
     for name in POSIX_CALLS.split():
         delattr(os, name)

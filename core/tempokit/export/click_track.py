@@ -25,7 +25,7 @@ MOST_GAIN = 100.0
 DOWNBEAT_HZ, BEAT_HZ = 1760.0, 1175.0
 CLICK_SECONDS, DECAY_SECONDS = 0.04, 0.008
 FULL_SCALE, SAMPLE_BYTES = 2**15 - 1, 2
-MAX_RIFF_BYTES = 2**32 - 1
+MAX_RIFF_BYTES, DS64_BYTES = 2**32 - 1, 28
 # After "fLaC" and the header of the first block.
 FLAC_STREAMINFO_OFFSET = 8
 
@@ -74,7 +74,9 @@ def _drain(encoded: bytearray, file: BinaryIO) -> None:
 
 
 def _fill_in_sizes(header: bytearray, length: int, channels: int) -> None:
-    """FFmpeg has set a wav's sizes to -1, and left room for RF64's in a first chunk of junk."""
+    """FFmpeg has set a wav's sizes to -1. Those of RF64 go into a first chunk of junk."""
+    if header[12:16] != b"JUNK":  # PyAV 19 leaves it out where it cannot seek
+        header[12:12] = b"JUNK" + struct.pack("<I", DS64_BYTES) + bytes(DS64_BYTES)
     data_bytes = length * channels * SAMPLE_BYTES
     riff_bytes = len(header) - 8 + data_bytes
     if riff_bytes <= MAX_RIFF_BYTES:

@@ -24,7 +24,7 @@ KEY = "tempokit:tempo"
 
 @pytest.fixture
 def vamp(vamp_folder):
-    require_host(find_spec("vamp"), "vamphost")
+    require_host(find_spec("vampyhost"), "vamphost")
     import vamp
 
     return vamp
