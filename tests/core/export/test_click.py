@@ -149,7 +149,10 @@ def test_a_wav_has_its_true_sizes_even_in_a_pipe(tmp_path, monkeypatch, channels
     source = music.write(tmp_path / "a.wav", np.tile(music.noise(2), (channels, 1)))
     click_track.write(grid_of(Song(120, 4), path=source), pipe := Pipe())
     (tmp_path / "ours.wav").write_bytes(pipe.taken)
-    assert pipe.taken == saved_by_ffmpeg(tmp_path / "ours.wav", tmp_path / "b.wav", rf64=rf64)
+    theirs = saved_by_ffmpeg(tmp_path / "ours.wav", tmp_path / "b.wav", rf64=rf64)
+    # FFmpeg's versions put their padding in different places.
+    padding = b"JUNK\x1c" + bytes(31)
+    assert pipe.taken.replace(padding, b"", 1) == theirs.replace(padding, b"", 1)
 
 
 def test_a_flac_file_has_its_length_and_md5_and_a_pipe_gets_the_same_audio(tmp_path, grid):
