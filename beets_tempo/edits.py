@@ -127,7 +127,8 @@ class EditWatcher:
 
     def _is_replaced(self, lib: Library, item: Item, before: Item, tag: int | None) -> bool:
         """If its file is another song's, as after a swap of names, it gets that song's fields."""
-        if fields.own(before, fields.AUDIO) in (None, files.audio_of(item)):
+        known = fields.own(before, fields.AUDIO)
+        if known is None or known == files.audio_of(item):
             return False
         self._displaced = self._displaced or relatives.Relatives(lib)
         self._displaced.keep(before)

@@ -15,6 +15,7 @@ from tempokit.errors import UsageError
 from tempokit.features.bands import FRAME_RATE
 from tempokit.network.meters import meter_class
 from tempokit.network.periodicity import HYPOTHESES
+from tempokit.ratios import TOLERANCE
 from tempokit.result import BpmRange
 from tempokit.rhythm import live_costs as costs
 from tempokit.rhythm.peaks import around, centres, frames_at, heights_at
@@ -30,7 +31,7 @@ OUTSIDE_WEIGHT = 0.01
 LEVELS = (1 / 4, 1 / 3, 1 / 2, 1, 2, 3, 4)
 # For each pair of hypotheses, 1 if they are within 4% of being levels of one pulse.
 SAME_PULSE = 1.0 * sum(
-    abs(np.outer(HYPOTHESES, PERIODS) / 60 / each - 1) <= 0.04 for each in LEVELS
+    abs(np.outer(HYPOTHESES, PERIODS) / 60 / each - 1) <= TOLERANCE for each in LEVELS
 )
 
 
@@ -140,7 +141,7 @@ def _goes_on(last: Grid, times: Array, periods: Array) -> Array:
 
 
 @cache
-def _comb(decay_seconds: float) -> tuple[Array, Array, Array]:
+def _comb() -> tuple[Array, Array, Array]:
     """The age in frames and the weight of each beat of each grid, and where each grid's start."""
     ages = [
         np.arange(phase / PHASES * period, COMB_SECONDS, period)
@@ -149,12 +150,12 @@ def _comb(decay_seconds: float) -> tuple[Array, Array, Array]:
     ]
     joined = np.concatenate(ages)
     starts = np.cumsum([0, *map(len, ages[:-1])])
-    return frames_at(joined), np.exp(-joined / decay_seconds).astype(np.float32), starts
+    return frames_at(joined), np.exp(-joined / costs.COMB_DECAY_SECONDS).astype(np.float32), starts
 
 
 def _comb_scores(curve: Array) -> Array:
     """``(tempos, phases)``. A beat gains the curve's height, less what any beat costs."""
-    ages, weights, starts = _comb(costs.COMB_DECAY_SECONDS)
+    ages, weights, starts = _comb()
     smooth = np.convolve(curve[::-1], (0.25, 0.5, 0.25), "same")[: ages.max() + 1]
     smooth /= smooth.max() + costs.FAINT_HEIGHT
     gains = np.zeros(ages.max() + 1, np.float32)
